@@ -1,0 +1,92 @@
+"""The Fisher information on x, for Gauss–Newton steps and the Cramér–Rao bound.
+
+With W eliminated and unit noise, it is F = (I − QQᵀ)∘(DDᵀ), where Q is an orthonormal basis of
+V(x) and D holds the slopes of the channels. That is diagonal minus low rank,
+
+    F = H^½ (I − ZZᵀ) H^½,    H = diag(‖D_n‖²),    row n of Z = Q_n ⊗ D_n / ‖D_n‖,
+
+so everything here is linear in N. Shift and scale are the two null directions of F.
+"""
+
+import numpy as np
+from numpy.polynomial.chebyshev import chebder
+
+from ._curve import Curve, evaluate, regress
+from ._linalg import EPS, Array, dot, outside
+from ._metrics import centred, ratio
+
+
+def gauss_newton(curve: Curve, held: Array, damping: Array) -> tuple[Array, Array]:
+    """Return the step (F + damping·H)⁻¹g by Woodbury's identity, and the gain that it predicts."""
+    weight, D, span = _slopes(curve, held)
+    Z = _factor(curve.Q, D)
+    # Project again: the round-off that R has within V(x) would be blown up along weak directions.
+    g = dot(outside(curve.Q, curve.R @ span), D)
+    scale = 1 + damping[:, None]
+    small = scale[..., None] * np.eye(Z.shape[2]) - Z.mT @ Z
+    step = (g + (Z @ np.linalg.solve(small, Z.mT @ g[..., None]))[..., 0]) / scale
+    return weight * step, dot(g, step)
+
+
+def standard_deviations(curve: Curve, held: Array, known: Array) -> Array:
+    """Return the Cramér–Rao standard deviation of each of `curve.t` under unit noise."""
+    weight, D, _ = _slopes(curve, held)
+    Z = _factor(curve.Q, D)
+    overlap, directions = np.linalg.eigh(Z.mT @ Z)
+    if not held.any():  # the two largest equal 1: they are shift and scale
+        overlap, directions = overlap[:, :-2], directions[:, :, :-2]
+    factor = Z @ (directions / np.sqrt(np.maximum(1 - overlap, EPS))[:, None])
+    factor *= weight[..., None]
+    return in_frame(weight**2, factor, curve.t, known)
+
+
+def in_frame(diagonal: Array, G: Array, x: Array, known: Array) -> Array:
+    """Return the standard deviations left once shift and scale are fixed.
+
+    The covariance before is C = diag(diagonal) + GGᵀ. Aligning removes from the error e its part
+    A(EᵀA)⁻¹Eᵀe, where A = [1, x] and the columns of E are what the alignment matches: the known
+    rows if there are any, else all rows.
+    """
+    A = np.stack([np.ones_like(x), centred(x)], axis=2)
+    rows = np.isfinite(known)
+    anchors = len(np.unique(known[rows]))
+    E = A * np.stack([rows | (anchors < 1), rows | (anchors < 2)], axis=1)
+    E = E @ np.linalg.inv(A.mT @ E + EPS * np.eye(2))
+    CE = diagonal[..., None] * E + G @ (G.mT @ E)
+    variance = diagonal + dot(G, G) + dot(A, A @ (E.mT @ CE) - 2 * CE)
+    return np.where(rows, 0, np.sqrt(np.abs(variance)))
+
+
+def noise_level(curve: Curve, known: Array) -> Array:
+    """Estimate σ from the residual."""
+    return np.sqrt(curve.rss / max(freedom(curve, known), 1))
+
+
+def freedom(curve: Curve, known: Array) -> int:
+    """Return the residual's degrees of freedom: the entries of Y less the free parameters."""
+    (_, N, K), L = curve.Q.shape, curve.R.shape[2]
+    return (N - K) * L - N + max(int(np.isfinite(known).sum()), 2)
+
+
+def pne_bound(x: Array, Y: Array, K: int, sigma: Array, period: float) -> Array:
+    """Return σ·√(tr F⁺)/(NT), the least RMS PNE of an unbiased solver, from the clean truth."""
+    N = x.shape[1]
+    unit = standard_deviations(regress(x, Y, K), np.zeros(N, dtype=bool), np.full(N, np.nan))
+    return sigma * np.linalg.norm(unit, axis=1) * np.ptp(x, axis=1) / 2 / (N * period)
+
+
+def _slopes(curve: Curve, held: Array) -> tuple[Array, Array, Array]:
+    """Return the diagonal of H^−½, zero on the held rows, and H^−½D in a basis of its rows.
+
+    That basis comes last. It has K − 1 columns at most, however many channels there are.
+    """
+    span, C = np.linalg.qr(chebder(curve.C, axis=1).mT)
+    D = evaluate(C.mT, curve.t)
+    h = dot(D, D)
+    weight = ratio(1.0 * ~held, np.sqrt(h + EPS**2 * h.max(axis=1, keepdims=True)))
+    D *= weight[..., None]
+    return weight, D, span
+
+
+def _factor(Q: Array, D: Array) -> Array:
+    return np.einsum("bnk,bnl->bnkl", Q, D).reshape(*Q.shape[:2], Q.shape[2] * D.shape[2])

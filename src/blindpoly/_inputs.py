@@ -1,0 +1,65 @@
+"""Check the arguments of `fit`, and turn them into arrays."""
+
+from typing import Any
+
+import numpy as np
+
+from ._linalg import Array
+from ._solvers import require
+
+MAX_DEGREE = 20
+MAX_CHANNELS = 10_000
+MAX_ENTRIES = 2 * 10**8  # of N·max(L, K²) in one trial: about 1.6 GB for the largest array
+
+
+def data(Y: Any) -> Array:
+    Y = _numbers(Y, "Y")
+    require(Y.ndim in (2, 3), f"Y must have shape (N, L) or (trials, N, L), not {Y.shape}")
+    require(Y.size > 0, f"Y is empty: its shape is {Y.shape}")
+    return Y
+
+
+def check_size(N: int, L: int, degree: Any) -> None:
+    whole = isinstance(degree, int | np.integer) and not isinstance(degree, bool)
+    require(
+        whole and 1 <= degree <= MAX_DEGREE,
+        f"degree must be a whole number from 1 to {MAX_DEGREE}, not {degree!r}",
+    )
+    require(L <= MAX_CHANNELS, f"{L:,} channels are past the limit of {MAX_CHANNELS:,}")
+    limit = MAX_ENTRIES // max(L, (int(degree) + 1) ** 2)
+    require(limit >= N, f"{N:,} samples are past the limit of {limit:,} at this width and degree")
+
+
+def nominal_locations(nominal: Any, B: int, N: int) -> Array | None:
+    if nominal is None:
+        return None
+    u = _numbers(nominal, "nominal")
+    require(
+        u.shape in [(N,), (B, N)], f"nominal needs one entry for each of {N} rows, not {u.shape}"
+    )
+    require(not np.isnan(u).any(), "nominal has a missing value (NaN)")
+    require((np.ptp(u, axis=-1) > 0).all(), "nominal is constant")
+    return np.broadcast_to(u, (B, N))
+
+
+def known_locations(known: Any, N: int) -> Array:
+    x = np.full(N, np.nan) if known is None else _numbers(known, "known")
+    require(x.shape == (N,), f"known needs one entry for each of {N} rows, not {x.shape}")
+    return x
+
+
+def _numbers(values: Any, name: str) -> Array:
+    try:
+        array = np.asarray(values)
+        if array.dtype.kind == "M":
+            array = (array - np.datetime64(0, "s")) / np.timedelta64(1, "s")
+        elif array.dtype.kind == "O" and hasattr(values, "to_numpy"):  # pandas' own missing value
+            array = values.to_numpy(dtype=float, na_value=np.nan)
+        require(array.dtype.kind != "c", "it is complex")
+        array = np.array(array, dtype=float, order="C", copy=None)
+    except (TypeError, ValueError) as error:
+        raise ValueError(f"{name} must hold real numbers only: {error}") from None
+    if np.ma.isMaskedArray(values):
+        array = np.where(np.ma.getmaskarray(values), np.nan, array)
+    require(not np.isinf(array).any(), f"{name} holds an infinite value")
+    return array

@@ -1,0 +1,67 @@
+"""The solvers. Each file in this folder is one, named after the file, and defines
+
+``solve(problem: Problem, options: Options) -> Solution``
+``Options`` (optional), a subclass of `BaseOptions`
+``check(N, K, L, options)`` (optional), which raises ValueError for a shape that it cannot take
+
+A solver is imported only when it is used, so Numba loads only for those that need it.
+"""
+
+import importlib
+import pkgutil
+from collections.abc import Mapping
+from types import ModuleType
+from typing import Any
+
+from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator
+
+
+class BaseOptions(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True)
+
+    @field_validator("*", mode="before")
+    @classmethod
+    def _read_number(cls, value: Any, info: Any) -> Any:
+        """YAML leaves `1e4` as text, which is a fine way to write a whole number."""
+        if isinstance(value, str) and cls.model_fields[info.field_name].annotation is int:
+            return float(value)
+        return value
+
+
+class MultiStart(BaseOptions):
+    starts: int = Field(1, ge=1, le=10_000)
+    seed: int = Field(0, ge=0)
+
+
+def names() -> list[str]:
+    return sorted(m.name for m in pkgutil.iter_modules(__path__) if not m.name.startswith("_"))
+
+
+def load(name: str) -> ModuleType:
+    require(name in names(), f"unknown solver {name!r}; choose from {', '.join(names())}")
+    return importlib.import_module(f"{__name__}.{name}")
+
+
+def parse_options(name: str, values: Mapping[str, Any]) -> BaseOptions:
+    """Return the solver's options with their defaults, or raise ValueError naming the bad one."""
+    model = getattr(load(name), "Options", BaseOptions)
+    try:
+        return model(**values)
+    except ValidationError as error:
+        fault = error.errors()[0]
+        option = fault["loc"][0]
+        if fault["type"] == "extra_forbidden":
+            offered = ", ".join(model.model_fields) or "none"
+            raise ValueError(f"unknown option {option!r} for {name}; it takes {offered}") from None
+        message = fault["msg"].removeprefix("Value error, ")
+        raise ValueError(f"option {option!r} of {name}: {message}") from None
+
+
+def check_shape(name: str, N: int, K: int, L: int, options: BaseOptions) -> None:
+    if check := getattr(load(name), "check", None):
+        check(N, K, L, options)
+
+
+def require(condition: object, message: str) -> None:
+    if not condition:
+        raise ValueError(message)

@@ -1,0 +1,49 @@
+"""Alternating minimisation of ½‖Y − V(x)W‖², which the paper mentions and does not pursue.
+
+For fixed x the best W is a regression. For fixed W the rows decouple, and each moves along the
+curve toward its nearest point: by a Gauss–Newton step, and now and then by a global search.
+"""
+
+import numpy as np
+from pydantic import Field
+
+from .._curve import regress, relocate, slide
+from .._diagnose import flag_local_minima
+from .._linalg import Array
+from .._problem import Problem, Solution
+from .._starts import best_of, pin, starting_points
+from . import MultiStart
+
+RELOCATE_EVERY = 20
+
+
+class Options(MultiStart):
+    max_iterations: int = Field(2000, ge=0)
+    tolerance: float = Field(1e-11, ge=0, le=1)  # stop when no location moves this far in [−1, 1]
+
+
+def solve(problem: Problem, options: Options) -> Solution:
+    starts = starting_points(problem, options.starts, options.seed)
+    solution = best_of(problem, (_alternate(problem, pin(problem, x), options) for x in starts))
+    flag_local_minima(problem, solution)
+    return solution
+
+
+def _alternate(problem: Problem, start: Array, options: Options) -> Solution:
+    x, held = start.copy(), problem.held
+    iterations, finished = np.zeros(len(x), dtype=int), np.zeros(len(x), dtype=bool)
+    for iteration in range(1, options.max_iterations + 1):
+        active = np.flatnonzero(~finished)
+        if not active.size:
+            break
+        Y = problem.Y[active]
+        curve = regress(x[active], Y, problem.K)
+        t = np.where(held, curve.t, slide(curve.C, Y, curve.t)[0])
+        settled = np.abs(t - curve.t).max(axis=1) <= options.tolerance
+        due = np.flatnonzero(settled | (iteration % RELOCATE_EVERY == 1))
+        if due.size:
+            far, jumped = relocate(curve.take(due), Y[due], held)
+            t[due] = np.where(far != curve.t[due], far, t[due])
+            settled[due[jumped]] = False
+        x[active], iterations[active], finished[active] = t, iteration, settled
+    return Solution.of_search(x, iterations, finished)

@@ -1,0 +1,46 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy import stats
+
+from blindpoly import vandermonde
+from blindpoly._scenario import Scenario
+
+CELL = Scenario(N=30, K=3, L=4, delta=10)
+
+
+def test_jitter_is_gaussian_truncated_at_one_standard_deviation():
+    jitter = (CELL.draw(1, 0, 2000).x - np.linspace(-3, 3, 30)).ravel() / (10 * (6 / 29) / 2)
+    assert stats.kstest(jitter, stats.truncnorm(-1, 1).cdf).pvalue > 0.01
+    assert stats.kstest(jitter, stats.uniform(-1, 2).cdf).pvalue < 1e-9
+
+
+@pytest.mark.parametrize(("delta", "overlap"), [(1, False), (1.2, True)])
+def test_samples_overlap_only_past_delta_1(delta, overlap):
+    assert (np.diff(replace(CELL, delta=delta).draw(1, 0, 1000).x) < 0).any() == overlap
+
+
+def test_weights_and_noise_are_normal_with_the_stated_power():
+    x, W, Y, _ = replace(CELL, snr_db=20).draw(1, 0, 500)
+    clean = vandermonde(x, 3) @ W
+    noise = (Y - clean) / np.sqrt(np.mean(clean**2, axis=(1, 2), keepdims=True) / 100)
+    assert stats.kstest(W.ravel(), "norm").pvalue > 0.01
+    assert stats.kstest(noise.ravel(), "norm").pvalue > 0.01
+
+
+@given(st.integers(0, 49), st.integers(1, 50))
+def test_a_trial_is_the_same_in_any_shard(start, count):
+    noisy = replace(CELL, snr_db=30)
+    whole, part = noisy.draw(7, 0, 100), noisy.draw(7, start, start + count)
+    for a, b in zip(whole, part, strict=True):
+        np.testing.assert_array_equal(a[start : start + count], b)
+
+
+def test_draws_follow_the_seed_and_the_cell_but_not_their_spelling():
+    W = CELL.draw(1, 0, 1).W
+    assert (W == replace(CELL, delta=10.0).draw(1, 0, 1).W).all()
+    assert (W != CELL.draw(2, 0, 1).W).all()
+    assert (W != replace(CELL, delta=10.5).draw(1, 0, 1).W).all()
