@@ -1,13 +1,30 @@
 """Blind polynomial regression: recover x and W from Y = V(x)W alone.
 
-The names in ``__all__`` are the whole public interface. Every submodule is private.
+The names in ``__all__`` are the whole public interface. Every submodule is private. Each name
+loads on first use, so that `--help` and the workflow's small jobs start at once.
 """
 
-from ._fit import fit
-from ._metrics import pne
-from ._model import pascal, vandermonde
-from ._problem import Status
-from ._result import Fit
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from ._fit import fit
+    from ._metrics import pne
+    from ._model import pascal, vandermonde
+    from ._problem import Status
+    from ._result import Fit
 
 __version__ = "0.1.0"
 __all__ = ["Fit", "Status", "fit", "pascal", "pne", "vandermonde"]
+_HOMES = ["._model", "._metrics", "._problem", "._result", "._fit"]
+
+
+def __getattr__(name: str) -> Any:
+    if name not in __all__:
+        raise AttributeError(f"module 'blindpoly' has no attribute {name!r}")
+    modules = (import_module(home, __name__) for home in _HOMES)
+    return next(getattr(module, name) for module in modules if hasattr(module, name))
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -12,19 +12,21 @@ import numpy as np
 from numpy.polynomial.chebyshev import chebder
 
 from ._curve import Curve, evaluate, regress
-from ._linalg import EPS, Array, dot, outside
+from ._linalg import EPS, ROWS, Array, dot, outside
 from ._metrics import centred, ratio
 
 
 def gauss_newton(curve: Curve, held: Array, damping: Array) -> tuple[Array, Array]:
     """Return the step (F + damping·H)⁻¹g by Woodbury's identity, and the gain that it predicts."""
     weight, D, span = _slopes(curve, held)
-    Z = _factor(curve.Q, D)
+    Q, (B, N, K) = curve.Q, curve.Q.shape
     # Project again: the round-off that R has within V(x) would be blown up along weak directions.
-    g = dot(outside(curve.Q, curve.R @ span), D)
+    g = dot(outside(Q, curve.R @ span), D)
+    blocks = (_factor(Q[:, n : n + ROWS], D[:, n : n + ROWS]) for n in range(0, N, ROWS))
     scale = 1 + damping[:, None]
-    small = scale[..., None] * np.eye(Z.shape[2]) - Z.mT @ Z
-    step = (g + (Z @ np.linalg.solve(small, Z.mT @ g[..., None]))[..., 0]) / scale
+    small = scale[..., None] * np.eye(K * D.shape[2]) - sum(Z.mT @ Z for Z in blocks)
+    v = np.linalg.solve(small, (Q.mT @ (D * g[..., None])).reshape(B, -1, 1))  # of Zᵀg
+    step = (g + dot(Q @ v.reshape(B, K, -1), D)) / scale
     return weight * step, dot(g, step)
 
 

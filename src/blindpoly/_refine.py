@@ -1,6 +1,6 @@
 """Minimise ‖Y − V(x)W‖² over x, with W eliminated, by damped Gauss–Newton."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -10,9 +10,10 @@ from ._linalg import Array
 from ._problem import Problem, Solution
 from ._starts import best_of, pin
 
-TOLERANCE = 1e-9  # of the squared residual; far below the statistical error of x
+TOLERANCE = 1e-7  # of the squared residual; far below the statistical error of x
 RELOCATE_EVERY = 8
 SCOUTING = 12  # iterations that each start gets before the best one goes on alone
+TOGETHER = 2**16  # entries of Y, over all starts, that descend as one batch
 
 
 def refine(problem: Problem, start: Array, budget: int) -> Solution:
@@ -51,10 +52,21 @@ def refine(problem: Problem, start: Array, budget: int) -> Solution:
 
 def refine_best(problem: Problem, starts: Sequence[Array], budget: int) -> Solution:
     """Descend a little from every start, then to the end from the most promising one."""
-    scout = best_of(problem, (refine(problem, x, min(SCOUTING, budget)) for x in starts))
+    scout = best_of(problem, _refine_each(problem, starts, min(SCOUTING, budget)))
     rest = np.flatnonzero(scout.status != "converged")
     if rest.size and budget > SCOUTING:
         last = refine(problem.take(rest), scout.x[rest], budget - SCOUTING)
         last.iterations += SCOUTING
         scout.put(rest, last)
     return scout
+
+
+def _refine_each(problem: Problem, starts: Sequence[Array], budget: int) -> Iterator[Solution]:
+    B, size = len(problem.Y), max(TOGETHER // problem.Y.size, 1)
+    for first in range(0, len(starts), size):
+        x = np.concatenate(starts[first : first + size])
+        stacked = refine(problem.take(np.arange(len(x)) % B), x, budget)
+        for rows in np.arange(len(x)).reshape(-1, B):
+            solution = Solution(stacked.x[rows])
+            solution.put(np.arange(B), stacked, rows)
+            yield solution

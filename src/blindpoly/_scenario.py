@@ -2,12 +2,15 @@
 
 import hashlib
 from dataclasses import dataclass
+from statistics import NormalDist
 from typing import NamedTuple
 
 import numpy as np
 
 from ._linalg import Array
 from ._model import vandermonde
+
+TAIL = NormalDist().cdf(-1)
 
 
 class Draws(NamedTuple):
@@ -43,17 +46,17 @@ class Scenario:
         The jitter is Gaussian with standard deviation δT/2, truncated at one standard deviation.
         W is standard normal. The noise has variance mean(Y²)·10^(−SNR/10).
         """
-        from scipy.special import ndtr, ndtri
-
         N, K, L = self.N, self.K, self.L
         uniform = self._uniform(seed, start, stop, N + K * L + N * L)
         jitter, weights, noise = np.split(uniform, [N, N + K * L], axis=1)
-        jitter = ndtri(ndtr(-1) + jitter * (ndtr(1) - ndtr(-1))) * self.delta * self.period / 2
-        x = self.nominal + jitter
-        W = ndtri(weights).reshape(-1, K, L)
+        truncated = _quantile(TAIL + (1 - 2 * TAIL) * jitter)
+        x = self.nominal + truncated * self.delta * self.period / 2
+        W = _quantile(weights).reshape(-1, K, L)
         Y = vandermonde(x, K) @ W
         sigma = np.sqrt(np.mean(Y**2, axis=(1, 2))) * 10 ** (-self.snr_db / 20)
-        return Draws(x, W, Y + sigma[:, None, None] * ndtri(noise).reshape(-1, N, L), sigma)
+        if sigma.any():
+            Y += sigma[:, None, None] * _quantile(noise).reshape(Y.shape)
+        return Draws(x, W, Y, sigma)
 
     def _uniform(self, seed: int, start: int, stop: int, width: int) -> Array:
         """Return rows `start` to `stop` − 1 of this cell's endless table of numbers in (0, 1).
@@ -66,3 +69,8 @@ class Scenario:
         bits = np.random.PCG64(int.from_bytes(hashlib.sha256(name.encode()).digest()))
         bits.advance(start * width)
         return ((bits.random_raw((stop - start, width)) >> 12) + 0.5) / 2**52
+
+
+def _quantile(p: Array) -> Array:
+    """The standard normal's inverse distribution function."""
+    return np.fromiter(map(NormalDist().inv_cdf, p.flat), float, p.size).reshape(p.shape)

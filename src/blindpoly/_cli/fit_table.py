@@ -177,6 +177,10 @@ def _warnings(Y: Array, names: list[str], locations: dict[str, Array], result: F
         warnings.append(
             "the fit is not exact: if the channels are not polynomials, x is smoothly warped"
         )
+    if "nominal" in locations and not result.details.get("warp_degree"):
+        corrections = np.nanmedian(np.abs(result.x - locations["nominal"]))
+        if result.residual > 1e-8 and corrections < np.nanmedian(result.x_std):
+            warnings.append("the corrections are mostly noise; nominal may be nearer the truth")
     if result.status != Status.CONVERGED:
         warnings.append(f"this result cannot be trusted: {result.reason}")
     return [f"warning: {warning}" for warning in warnings]

@@ -54,10 +54,11 @@ def locate(U: Array) -> Array:
         return U[:, :, 0].copy()
     T = _product_tensor(U)
     lead = np.eye(m)[np.linalg.slogdet(T).logabsdet.argmax(axis=1)]
+    flat = T.reshape(B, m, m * m)
     ridge = EPS**2 * np.eye(m)  # keeps one degenerate trial from stopping the batch
     for _ in range(3):  # lead itself is the unit vector of largest leading coefficient
-        inverse = np.linalg.inv(np.einsum("ba,bakj->bkj", lead, T) + ridge)
-        lead = np.einsum("bjk,bakj->ba", inverse, T)
+        inverse = np.linalg.inv(np.vecmat(lead, flat).reshape(B, m, m) + ridge)
+        lead = np.matvec(flat, inverse.mT.reshape(B, m * m))
         lead /= np.linalg.norm(lead, axis=1, keepdims=True) + EPS**2
     kernel = np.eye(m) - lead[:, :, None] * lead[:, None, :]
     products = (T.reshape(B, m * m, m) @ kernel).reshape(B, m, m * m)
