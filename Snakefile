@@ -1,0 +1,40 @@
+# config → dataset → trials → summary → figure. Each arrow is one file in workflow/rules.
+
+from snakemake.utils import min_version
+
+min_version("9.27")
+
+
+configfile: "config.yaml" if Path("config.yaml").exists() else Path(workflow.basedir, "config.yaml")
+
+
+include: "workflow/rules/common.smk"
+include: "workflow/rules/generate.smk"
+include: "workflow/rules/solve.smk"
+include: "workflow/rules/aggregate.smk"
+include: "workflow/rules/plot.smk"
+include: "workflow/rules/publish.smk"
+
+
+report: "workflow/report/workflow.rst"
+
+
+rule all:
+    default_target: True
+    input:
+        products(["paper"] if "paper" in plan.experiments else plan.experiments),
+
+
+rule studies:
+    input:
+        products(name for name in plan.experiments if name != "paper"),
+
+
+rule finished:
+    """The paper, and each study that has been run before, brought up to date."""
+    input:
+        products(FINISHED),
+
+
+onsuccess:
+    print(f"\nDone. Tables are in {Path.cwd() / 'results'}, figures in {Path.cwd() / 'figures'}")

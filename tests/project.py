@@ -1,0 +1,82 @@
+"""A private copy of the project, in which a test can edit and run the workflow."""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+from dataclasses import dataclass
+from pathlib import Path
+
+ROOT = Path(__file__).parents[1]
+SNAKEMAKE = [sys.executable, "-m", "snakemake"]
+
+
+@dataclass
+class Project:
+    path: Path
+
+    @classmethod
+    def miniature(cls, path):
+        generated = [
+            ".venv",
+            ".git",
+            ".*_cache",
+            ".snakemake",
+            "results",
+            "logs",
+            "dist",
+            "figures",
+        ]
+        shutil.copytree(ROOT, path, symlinks=True, ignore=shutil.ignore_patterns(*generated))
+        shutil.copy(ROOT / "tests/mini.yaml", path / "config.yaml")
+        return cls(path)
+
+    def __truediv__(self, name):
+        return self.path / name
+
+    def call(self, *command, check=True, **variables):
+        done = subprocess.run(
+            command,
+            cwd=self.path,
+            env=os.environ | variables,
+            capture_output=True,
+            text=True,
+            timeout=500,
+        )
+        done.text = done.stdout + done.stderr
+        assert not (check and done.returncode), done.text
+        return done
+
+    def run(self, *arguments, **options):
+        return self.call(*SNAKEMAKE, *arguments, **options)
+
+    def start(self, *arguments):
+        quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+        return subprocess.Popen(
+            [*SNAKEMAKE, *arguments], cwd=self.path, start_new_session=True, **quiet
+        )
+
+    def due(self):
+        """Return how many jobs of each rule would run, judging without Snakemake's memory."""
+        shutil.rmtree(self / ".snakemake", ignore_errors=True)
+        counts = re.findall(
+            r"^(\w+_\w+) +(\d+)$", self.run("all", "studies", "-n").text, re.MULTILINE
+        )
+        return {rule: int(count) for rule, count in counts}
+
+    def edit(self, name, old, new):
+        text = (self / name).read_text()
+        assert old in text
+        (self / name).write_text(text.replace(old, new, 1))
+
+    def outputs(self):
+        """Return the bytes of every table and figure."""
+        files = [*self.path.glob("results/[!_]*/*.csv"), *self.path.glob("figures/**/*.*")]
+        return {file.relative_to(self.path): file.read_bytes() for file in files}
+
+    def shards(self):
+        return {
+            file: file.stat().st_mtime_ns
+            for file in self.path.glob("results/_store/trials/*/*.npz")
+        }

@@ -1,0 +1,44 @@
+"""The default chart makes sense of whatever an experiment sweeps."""
+
+from itertools import product
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from charts.curves import draw
+from common.drawing import save
+
+ONE = {
+    "solver": ["scp"],
+    "options": [""],
+    "N": [30],
+    "K": [3],
+    "L": [3],
+    "delta": [1],
+    "snr_db": [np.inf],
+}
+
+
+@pytest.mark.parametrize(
+    ("sweep", "axis", "panels"),
+    [
+        ({}, "jitter", 2),
+        ({"N": [10, 100, 1000], "solver": ["scp", "auto"]}, "samples", 2),
+        ({"snr_db": [20, 40, np.inf], "L": [3, 4]}, "SNR", 1),
+        ({"options": ["", "starts=2", "starts=5", "starts=9"], "delta": [1, 2]}, "starts", 2),
+        ({"options": ["norm=1", "norm=2", "norm=inf"]}, "norm", 2),
+        ({"options": ["search=exhaustive", "search=branch-and-bound"]}, "jitter", 2),
+        ({"delta": [0, 0.5, 1], "K": [2, 3], "solver": ["scp", "auto"]}, "jitter", 4),
+    ],
+)
+def test_the_axis_is_the_longest_sweep(sweep, axis, panels, tmp_path):
+    summary = pd.DataFrame(product(*(ONE | sweep).values()), columns=list(ONE))
+    metrics = [
+        name + end for name in ("median_pne", "success_rate") for end in ("", "_low", "_high")
+    ]
+    summary[[*metrics, "median_bound", "median_clock_pne"]] = 0.5
+    figure = draw(summary.assign(trials=5), "")
+    save(figure, tmp_path / "chart.png")
+    assert len(figure.axes) == panels
+    assert figure.axes[0].get_xlabel().startswith(axis)

@@ -1,0 +1,74 @@
+import re
+
+import pytest
+import yaml
+
+from common.config import ConfigError, parse_config
+from common.plan import Plan
+from project import ROOT
+
+BASE = {"N": 30, "shapes": [{"K": 3, "L": 3}], "delta": [1], "trials": 5, "solvers": ["scp"]}
+
+
+def parse(name="a", **changes):
+    return parse_config({"seed": 1, "experiments": {name: BASE | changes}})
+
+
+@pytest.mark.parametrize(
+    ("changes", "message"),
+    [
+        ({"trails": 5}, "experiments.a.trails: unknown key; did you mean 'trials'?"),
+        (
+            {"shapes": [{"k": 3, "L": 3}]},
+            "experiments.a.shapes[0].k: unknown key; did you mean 'K'?",
+        ),
+        ({"solvers": ["spc"]}, "experiments.a.solvers[0]: unknown solver 'spc'"),
+        ({"solvers": [{"name": "scp", "stars": 2}]}, "solvers[0]: unknown option 'stars'"),
+        ({"solvers": [{"starts": 2}]}, "solvers[0]: give a solver's name"),
+        (
+            {"shapes": [{"K": 4, "L": 3}]},
+            "shapes: N = 30, K = 4, L = 3 cannot run: scp needs L ≥ K",
+        ),
+        ({"N": 3}, "N must be above K"),
+        ({"delta": [-1]}, "a.delta[0]"),
+        ({"delta": ["nan"]}, "a.delta[0]"),
+        ({"delta": []}, "a.delta"),
+        ({"trials": True}, "a.trials"),
+        ({"trials": 1e12}, "trials: 200,000,000 shards"),
+        ({"domain": [3, -3]}, "a.domain"),
+        ({"figure": "pie"}, "a.figure: choose from curves"),
+        *(({"name": n}, "the name") for n in ["../up", "a b", "$(touch x)", "_store", "a\n", "-n"]),
+    ],
+)
+def test_a_fault_is_named(changes, message):
+    with pytest.raises(ConfigError, match=re.escape(message)):
+        parse(**changes)
+
+
+def test_spelling_and_order_do_not_change_the_plan():
+    plain = parse(
+        delta=[0.001, 2], trials=1000, solvers=["scp", {"name": "auto", "max_iterations": 100}]
+    )
+    odd = parse(
+        delta=[2.0, "1e-3", 2],
+        trials="1e3",
+        solvers=[{"name": "auto", "max_iterations": "1e2"}, "scp"],
+    )
+    assert Plan(plain).shards("a") == Plan(odd).shards("a")
+    assert plain.resolved() == odd.resolved()
+
+
+def test_a_resolved_config_is_a_config():
+    config = parse_config(yaml.safe_load((ROOT / "config.yaml").read_text()))
+    again = parse_config(yaml.safe_load(yaml.safe_dump(config.resolved())))
+    assert Plan(again).rows == Plan(config).rows
+
+
+def test_the_workflow_stops_with_one_message(fresh):
+    fresh.edit("config.yaml", "trials: 12", "trails: 12")
+    done = fresh.run(check=False)
+    assert done.returncode == 2
+    assert done.text.splitlines()[1:] == [
+        "Error in the config: experiments.paper.trails: unknown key; did you mean 'trials'?"
+    ]
+    assert not (fresh / "results").exists()

@@ -1,0 +1,43 @@
+import os
+import signal
+import time
+
+import psutil
+
+
+def stop_after_next_shard(project, how):
+    """Start a run, and signal all of its processes once it has finished one more shard."""
+    count, run = len(project.shards()), project.start("all", "studies", "--cores", "1")
+    while len(project.shards()) == count:
+        assert run.poll() is None
+        time.sleep(0.01)
+    children = psutil.Process(run.pid).children(recursive=True)
+    os.killpg(run.pid, how)
+    assert run.wait(60) != 0
+    psutil.wait_procs(children, timeout=1)
+
+
+def test_after_ctrl_c_and_a_kill_the_same_command_gives_the_same_bytes(fresh, finished):
+    stop_after_next_shard(fresh, signal.SIGINT)
+    stop_after_next_shard(fresh, signal.SIGKILL)
+    kept = fresh.shards()
+    (fresh / "results/.0.partial").write_text("half")
+    fresh.run("all", "studies", "--cores", "1")
+    assert 0 < len(kept) < 4
+    assert kept.items() <= fresh.shards().items()
+    assert fresh.outputs() == finished.outputs()  # which ran on two cores
+    assert not list(fresh.path.rglob("*.partial"))
+
+
+def test_two_runs_at_once_both_finish(fresh, finished):
+    runs = [fresh.start("studies") for _ in range(2)]
+    assert [run.wait(200) for run in runs] == [0, 0]
+    assert len(fresh.outputs()) == 4
+    assert fresh.outputs().items() <= finished.outputs().items()
+
+
+def test_a_failed_job_shows_its_log(project):
+    project.edit("workflow/charts/curves.py", "MAX_PANELS = 24", "raise OSError('no ink')")
+    done = project.run("studies", check=False)
+    assert done.returncode != 0
+    assert "OSError: no ink" in done.text

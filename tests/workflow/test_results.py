@@ -1,0 +1,89 @@
+import json
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import stats
+
+from blindpoly import fit, pne
+from blindpoly._scenario import Scenario
+from common import intervals
+from common.store import load_table
+from judge_claims import CLAIMS, verdict
+
+
+def test_every_figure_and_table_is_written(finished):
+    assert len(list(finished.path.glob("figures/**/*.p[dn][fg]"))) == 14
+    claims = pd.read_csv(finished / "results/paper/claims.csv")
+    assert list(claims.verdict[:4]) == ["replicated"] * 3 + ["not tested"]
+
+
+def test_trials_and_summary_match_a_direct_computation(finished):
+    cell = Scenario(30, 3, 3, 60)
+    draws = cell.draw(7, 0, 12)
+    result = fit(draws.Y, 2, "scp", cell.nominal)
+    errors = pne(result.x, draws.x, cell.period)
+    trials = pd.read_csv(finished / "results/paper/trials.csv").query("delta == 60")
+    np.testing.assert_allclose(trials.pne, errors)
+    assert list(trials.iterations) == list(result.iterations)
+    assert list(trials.status) == list(result.status)
+    row = pd.read_csv(finished / "results/paper/summary.csv").iloc[1]
+    expected = [errors.mean(), np.median(errors), np.mean(errors < 1e-6)]
+    np.testing.assert_allclose([row.mean_pne, row.median_pne, row.success_rate], expected)
+
+
+def test_provenance_says_how_to_repeat_the_run(finished):
+    record = json.loads((finished / "results/other/provenance.json").read_text())
+    assert (record["format_version"], record["config"]["seed"]) == (1, 7)
+    assert record["config"]["experiments"]["other"]["domain"] == [-3, 3]
+    assert record["solvers"][1]["options"]["max_iterations"] == 500
+    assert record["solved_with"][0]["packages"]["numpy"] == np.__version__
+    assert record["solved_with"][0]["blas"]
+    assert "snakemake" in record["summarised_with"]
+
+
+def test_a_later_format_is_refused(tmp_path):
+    (tmp_path / "a.csv").write_text("options,format_version\n,2\n")
+    with pytest.raises(SystemExit, match="format version 2"):
+        load_table(tmp_path / "a.csv")
+
+
+def test_shards_and_more_trials_leave_each_trial_as_it_was(project, finished):
+    project.edit("config.yaml", "trials: 10", "trials: 11\n    shard_size: 6")
+    project.run("results/other/summary.csv")
+    before, after = (pd.read_csv(p / "results/other/trials.csv") for p in (finished, project))
+    assert len(project.shards()) == len(finished.shards()) + 4
+    pd.testing.assert_frame_equal(
+        after[after.trial < 10].reset_index(drop=True), before, check_exact=True
+    )
+
+
+@pytest.mark.parametrize("n", [6, 7, 40, 1000])
+def test_intervals_match_scipy(n, rng):
+    values = rng.lognormal(size=n)
+    expected = stats.quantile_test(values).confidence_interval()
+    assert intervals.median(values) == (np.median(values), *expected)
+    for hits in (values > 2, values > 0, values < 0):
+        expected = stats.binomtest(int(hits.sum()), n).proportion_ci()
+        assert intervals.rate(hits) == pytest.approx((hits.mean(), *expected), abs=1e-9)
+
+
+def test_the_interval_of_the_mean_covers(rng):
+    found = np.array([intervals.mean(v) for v in rng.exponential(size=(2000, 200))])
+    assert 0.935 < np.mean((found[:, 1] < 1) & (found[:, 2] > 1)) < 0.965
+
+
+@pytest.mark.parametrize(
+    ("claim", "interval", "expected"),
+    [
+        (0, (1e-12, 1e-13, 1e-11), "replicated"),
+        (0, (1e-4, 1e-5, 1e-3), "not replicated"),
+        (3, (1e-3, 1e-4, 4e-3), "better than reported"),
+        (3, (4e-3, 1e-3, 6e-3), "replicated"),
+        (3, (0.1, 0.03, 0.2), "not replicated"),
+        (4, (14.5, 14, 15), "replicated"),
+        (4, (29, 28, 30), "not replicated"),
+    ],
+)
+def test_verdicts(claim, interval, expected):
+    assert verdict(CLAIMS[claim], *interval) == expected

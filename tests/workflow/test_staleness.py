@@ -1,0 +1,67 @@
+"""Each edit reruns what depends on it, and no more."""
+
+import shutil
+
+import pytest
+
+PAPER = {"summarise_experiment": 1, "judge_claims": 1, "plot_paper": 1}
+OTHER = {"summarise_experiment": 1, "plot_experiment": 1}
+PLOTS = {"plot_paper": 1, "plot_experiment": 1}
+EXAMPLE = {"pick_example": 1}
+EVERYTHING = (
+    PAPER | PLOTS | EXAMPLE | {"summarise_experiment": 2, "generate_dataset": 3, "solve_trials": 4}
+)
+SOLVERS = "src/blindpoly/_solvers"
+
+EDITS = {
+    "reordered lists": ("config.yaml", "[30, 60]", "[60, 30.0]", {}),
+    "a new δ": (
+        "config.yaml",
+        "[30, 60]",
+        "[30, 60, 1e-3]",
+        PAPER | {"generate_dataset": 1, "solve_trials": 1},
+    ),
+    "a δ less": ("config.yaml", "[30, 60]", "[60]", PAPER),
+    "the seed": ("config.yaml", "seed: 7", "seed: 8", EVERYTHING),
+    "an option": ("config.yaml", "auto]", "{name: auto, starts: 2}]", OTHER | {"solve_trials": 1}),
+    "a solver": (
+        f"{SOLVERS}/scp.py",
+        "COLLAPSE = 0.1",
+        "COLLAPSE = 0.2",
+        PAPER | EXAMPLE | {"solve_trials": 2},
+    ),
+    "an imported solver": (f"{SOLVERS}/likelihood.py", "(500", "(501", OTHER | {"solve_trials": 1}),
+    "the scenario": ("src/blindpoly/_scenario.py", "period / 2", "period / 3", EVERYTHING),
+    "the style": ("workflow/style.mplstyle", "font.size: 8", "font.size: 9", PLOTS),
+    "a chart": ("workflow/charts/curves.py", "= 24", "= 12", {"plot_experiment": 1}),
+    "the command line": ("src/blindpoly/_cli/plot.py", "= 10", "= 9", {}),
+}
+
+
+@pytest.mark.parametrize("edit", EDITS)
+def test_edit(project, edit):
+    *change, expected = EDITS[edit]
+    project.edit(*change)
+    assert project.due() == expected
+
+
+def test_a_config_saved_on_windows_changes_nothing(project):
+    text = (project / "config.yaml").read_text()
+    (project / "config.yaml").write_text(text, encoding="utf-8-sig", newline="\r\n")
+    assert project.due() == {}
+
+
+def test_undoing_an_edit_restores_the_results_without_solving(project, finished):
+    target = "results/other/summary.csv"
+    project.edit("config.yaml", "delta: 0.5", "delta: 0.7")
+    project.run(target)
+    assert project.outputs() != finished.outputs()
+    project.edit("config.yaml", "delta: 0.7", "delta: 0.5")
+    assert project.due() == OTHER
+    project.run(target)
+    assert project.outputs() == finished.outputs()
+
+
+def test_figures_from_git_are_not_taken_for_results(project):
+    shutil.rmtree(project / "results")
+    assert project.due() == EVERYTHING

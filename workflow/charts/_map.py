@@ -1,0 +1,41 @@
+"""A metric over two settings, as coloured tiles with their values."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from common import drawing
+
+
+def tiles(
+    summary: pd.DataFrame, x: str, y: str, metric: str, limits: tuple[float, float], **style: Any
+) -> tuple[Figure, list[tuple[Axes, pd.DataFrame]]]:
+    """Return the figure, and each panel with the rows that it shows."""
+    others = [key for key in ["solver", "options", *drawing.CELL] if key not in (x, y)]
+    parts = drawing.groups(summary.sort_values(others, kind="stable"), others)
+    width = min(len(parts), 3)
+    height = -(-len(parts) // width)
+    figure = Figure(figsize=(drawing.PAGE, 0.4 + (2.8 if height == 1 else 2.0) * height))
+    panels = []
+    for index, (label, rows) in enumerate(parts, 1):
+        axes = figure.add_subplot(height, width, index, title=label)
+        grid = rows.pivot(index=y, columns=x, values=metric)
+        image = axes.imshow(grid, origin="lower", aspect="auto", clim=limits, cmap=style["cmap"])
+        for (row, column), value in np.ndenumerate(grid.to_numpy()):
+            if np.isfinite(value):
+                dark = np.mean(image.to_rgba(np.array(value))[:3]) < 0.45
+                text = format(value, style["digits"]).replace("-", "−")
+                axes.text(column, row, text, ha="center", va="center", color="w" if dark else "k")
+        axes.set_xticks(range(grid.shape[1]), [f"{value:g}" for value in grid.columns])
+        axes.set_yticks(range(grid.shape[0]), [f"{value:g}" for value in grid.index])
+        axes.set(xlabel=drawing.AXIS_LABELS[x], ylabel=drawing.AXIS_LABELS[y])
+        axes.grid(visible=False)
+        panels.append((axes, rows))
+    figure.colorbar(
+        image, ax=figure.axes, label=drawing.AXIS_LABELS[metric], aspect=15 + 10 * height
+    )
+    figure.suptitle(drawing.title(summary), fontsize="medium")
+    return figure, panels

@@ -1,0 +1,71 @@
+"""Median PNE and success rate against whichever setting takes the most values.
+
+Under noise no trial succeeds, so the bound and the uncorrected clock are drawn instead.
+"""
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from common import drawing
+from common.drawing import CELL, decibels, groups, split_option
+
+MAX_PANELS = 24
+
+
+def draw(summary: pd.DataFrame, trials_path: str) -> Figure:
+    options = sorted({pair.split("=")[0] for text in summary.options for pair in text.split()})
+    tables = dict.fromkeys(CELL, summary) | {name: split_option(summary, name) for name in options}
+    x = max(tables, key=lambda name: tables[name][name].nunique())
+    summary = tables[x]
+    facets = [key for key in CELL if key != x and summary.groupby(x)[key].nunique().max() > 1]
+    lines = ["solver", "options"]
+    if len(groups(summary, lines)) == 1 and len(groups(summary, facets)) <= 6:
+        lines, facets = facets, []
+    panels = [
+        (label, rows, metric)
+        for label, rows in groups(summary, facets)
+        for metric in ["median_pne", "success_rate"][: 1 + np.isinf(rows.snr_db).all()]
+    ]
+    shown = panels[:MAX_PANELS]
+    height = -(-len(shown) // 2)
+    figure = Figure(figsize=(drawing.PAGE, 0.8 + 2.1 * height))
+    for index, (label, rows, metric) in enumerate(shown, 1):
+        axes = figure.add_subplot(height, min(len(shown), 2), index, title=label)
+        _panel(axes, rows, x, lines, metric)
+    cut = f" (first {len(shown)} of {len(panels)} panels)" * (len(shown) < len(panels))
+    figure.suptitle(drawing.title(summary) + cut, fontsize="medium")
+    drawing.legend_below(figure, columns=5 if summary.options.str.len().max() < 12 else 3)
+    return figure
+
+
+def _panel(axes: Axes, table: pd.DataFrame, x: str, lines: list[str], metric: str) -> None:
+    values = np.sort(table[x].dropna().unique())
+    if np.isinf(values).any():  # no noise, or the ∞-norm: space the values evenly
+        table = table.assign(
+            **{x: table[x].map(dict(zip(values, range(len(values)), strict=True)))}
+        )
+        axes.set_xticks(range(len(values)), [f"{v:g}".replace("inf", "∞") for v in values])
+    elif values[0] > 0 and np.median(values) <= values[-1] / 8:
+        axes.set_xscale("log")
+    elif len(values) <= 8 and x != "delta":
+        axes.set_xticks(values)
+    for label, rows in groups(table, lines):
+        if rows[x].isna().all():  # a solver without this option is a level line
+            rows = pd.concat([rows.assign(**{x: end}) for end in (table[x].min(), table[x].max())])
+        rows = rows.sort_values(x)
+        drawing.curve(axes, rows[x], rows, metric, label=label)
+    if np.isfinite(table.snr_db).any():
+        for _, rows in groups(table, [key for key in lines if key in CELL]):
+            rows = rows.dropna(subset=x).drop_duplicates(x).sort_values(x)
+            bound = decibels(rows.median_bound.where(rows.median_bound > 0))
+            axes.plot(rows[x], bound, linestyle="--", label="Cramér–Rao bound", **drawing.GUIDE)
+            axes.plot(
+                rows[x],
+                decibels(rows.median_clock_pne),
+                linestyle=":",
+                label="uncorrected clock",
+                **drawing.GUIDE,
+            )
+    axes.set_xlabel(drawing.AXIS_LABELS.get(x, x))

@@ -1,0 +1,37 @@
+"""The path of SCP in the first success and the first collapse of a sweep of max_iterations.
+
+A run with a small budget is the start of one with a larger budget, so the sweep traces the path.
+"""
+
+import pandas as pd
+from matplotlib.figure import Figure
+
+from common import drawing
+from common.store import SUCCESS, load_table
+
+
+def draw(summary: pd.DataFrame, trials_path: str) -> Figure:
+    trials = drawing.split_option(
+        load_table(trials_path).query("solver == 'scp'"), "max_iterations"
+    )
+    trials = drawing.groups(trials.dropna(subset="max_iterations"), ["options", *drawing.CELL])[0][
+        1
+    ]
+    final = trials[trials.max_iterations == trials.max_iterations.max()]
+    outcomes = {"success": final.pne < SUCCESS, "collapse": final.status == "collapsed"}
+    figure = Figure(figsize=(drawing.PAGE, 2.6))
+    cost, spread, error = figure.subplots(1, 3)
+    for outcome, matches in outcomes.items():
+        for trial in final.trial[matches].head(1):
+            path = trials[trials.trial == trial].sort_values("max_iterations")
+            cost.plot(path.iterations, path.cost, label=f"{outcome} (trial {trial})")
+            spread.plot(path.iterations, path.spread)
+            error.plot(path.iterations, drawing.decibels(path.pne))
+    cost.set(ylabel="subspace cost f(x)", yscale="log")
+    spread.set(ylabel="spread of x (start = 1)", yscale="log")
+    error.set(ylabel="PNE (dB)")
+    for axes in figure.axes:
+        axes.set(xlabel="iterations", xscale="log")
+    figure.suptitle(drawing.title(trials), fontsize="medium")
+    drawing.legend_below(figure, columns=2)
+    return figure

@@ -1,0 +1,32 @@
+"""Estimates with their 95% intervals, each as (value, low, high)."""
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.special import bdtr, betaincinv, stdtrit
+
+Interval = tuple[float, float, float]
+
+
+def mean(values: NDArray[np.floating]) -> Interval:
+    """Student's interval on the log scale, as a mean of errors is positive and skewed."""
+    n, centre = len(values), float(values.mean())
+    if n < 2:
+        return centre, 0.0, np.inf
+    width = stdtrit(n - 1, 0.975) * values.std(ddof=1) / np.sqrt(n) / centre if centre else 0.0
+    return centre, centre * float(np.exp(-width)), centre * float(np.exp(width))
+
+
+def median(values: NDArray[np.floating]) -> Interval:
+    """Two order statistics that hold for any law. Below six trials, the least and the greatest."""
+    n, ordered = len(values), np.sort(values)
+    ranks = np.arange(max(int(n / 2 - np.sqrt(n)) - 2, 0), n // 2 + 1)
+    k = ranks[bdtr(ranks, n, 0.5) <= 0.025].max(initial=0)
+    middle = (ordered[(n - 1) // 2] + ordered[n // 2]) / 2
+    return float(middle), float(ordered[k]), float(ordered[n - 1 - k])
+
+
+def rate(successes: NDArray[np.bool_]) -> Interval:
+    """Clopper and Pearson's exact interval."""
+    n, k = len(successes), int(successes.sum())
+    low = betaincinv(k, n - k + 1, 0.025) if k else 0.0
+    return k / n, float(low), float(betaincinv(k + 1, n - k, 0.975)) if k < n else 1.0

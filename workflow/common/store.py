@@ -1,0 +1,65 @@
+"""Result files. Each carries its format version, and none needs pickle."""
+
+import csv
+import io
+import json
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from blindpoly._files import atomic, write
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+FORMAT_VERSION = 1
+SUCCESS = 1e-6  # a trial succeeds if its PNE is below this
+
+
+def save_arrays(path: str, arrays: Mapping[str, Any]) -> None:
+    with atomic(path) as file:
+        np.savez(file, allow_pickle=False, format_version=FORMAT_VERSION, **arrays)
+
+
+def load_arrays(path: str, *names: str) -> dict[str, Any]:
+    """Return the named arrays, or all of them."""
+    with np.load(path) as file:
+        _check_version(path, file["format_version"])
+        return {name: file[name] for name in names or file.files if name != "format_version"}
+
+
+def save_json(path: str, content: Mapping[str, Any]) -> None:
+    # Strict JSON has no infinity, so it is written as the text that the config reads back.
+    text = json.dumps({"format_version": FORMAT_VERSION, **content}, default=np.ndarray.tolist)
+    write(path, json.dumps(json.loads(text, parse_constant=str), indent=1) + "\n")
+
+
+def load_json(path: str) -> dict[str, Any]:
+    content = json.loads(Path(path).read_bytes())
+    _check_version(path, content["format_version"])
+    return content
+
+
+def save_table(path: str, columns: Iterable[str], rows: Iterable[Mapping[str, Any]]) -> None:
+    """Write CSV row by row, with every digit."""
+    with atomic(path) as file:
+        text = io.TextIOWrapper(file, encoding="utf-8", newline="")
+        writer = csv.DictWriter(text, [*columns, "format_version"], lineterminator="\n")
+        writer.writeheader()
+        writer.writerows({**row, "format_version": FORMAT_VERSION} for row in rows)
+        text.detach()
+
+
+def load_table(path: str) -> "pd.DataFrame":
+    import pandas as pd
+
+    table = pd.read_csv(path, dtype={"options": str}).fillna({"options": ""})
+    _check_version(path, table.format_version.max())
+    return table
+
+
+def _check_version(path: str, version: Any) -> None:
+    if version > FORMAT_VERSION:
+        raise SystemExit(f"{path} has format version {version}, and needs a later blindpoly")

@@ -1,0 +1,16 @@
+rule generate_dataset:
+    """Draw x, W and Y for one shard of one cell."""
+    output:
+        "results/_store/datasets/{dataset}.npz",
+    log:
+        "logs/generate/{dataset}.log",
+    priority: 2
+    conda:
+        "../../environment.yml"
+    params:
+        command=command("generate_dataset"),
+        job=lambda wildcards: plan.datasets[wildcards.dataset],
+    message:
+        "Drawing {wildcards.dataset}"
+    shell:
+        "{params.command:q} {params.job:q} {output:q} 2> {log:q}"

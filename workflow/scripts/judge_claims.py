@@ -1,0 +1,114 @@
+"""Give each quantitative claim in the paper's text our value and a verdict.
+
+A claim over a range of δ is judged at its worst cell. Then, by the kind of claim:
+
+zero    replicated if our value is below 1e-6
+error   better than reported if our whole interval is below half of the paper's value, not
+        replicated if it is all above twice that value, and replicated otherwise
+reach   replicated if our whole interval is within 10% of the paper's value
+"""
+
+import sys
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from blindpoly._files import write
+from common.store import SUCCESS, load_table, save_table
+
+
+class Claim(NamedTuple):
+    text: str
+    kind: str
+    column: str
+    delta: float  # for a claim of zero, every δ up to this one
+    paper: float
+
+
+CLAIMS = [
+    Claim("Mean PNE is zero up to δ = 30", "zero", "mean_pne", 30, 0),
+    Claim("Median PNE is zero up to δ = 30", "zero", "median_pne", 30, 0),
+    Claim("Median PNE is basically zero up to δ = 60", "zero", "median_pne", 60, 0),
+    Claim("Median PNE is 1/100 at δ = 140", "error", "median_pne", 140, 0.01),
+    Claim("A sample can move past 15 others at δ = 30", "reach", "median_jitter", 30, 15),
+    Claim("A sample can move past all 29 others at δ = 60", "reach", "median_jitter", 60, 29),
+]
+COLUMNS = ["claim", "options", "paper", "value", "low", "high", "delta", "trials", "verdict"]
+
+
+def main(summary_path: str, csv_path: str, markdown_path: str) -> None:
+    summary = load_table(summary_path)
+    cells = summary.query("solver == 'scp' and N == 30 and K == 3 and L == 3 and snr_db == inf")
+    variants = list(dict.fromkeys(cells.options)) or [""]
+    rows = [row for options in variants for row in judge(cells[cells.options == options], options)]
+    write(markdown_path, claims_table(rows) if len(variants) == 1 else variants_table(rows))
+    save_table(csv_path, COLUMNS, rows)
+
+
+def judge(cells: pd.DataFrame, options: str) -> Iterator[dict[str, Any]]:
+    for claim in CLAIMS:
+        row = {"claim": claim.text, "options": options, "paper": claim.paper}
+        if claim.delta not in set(cells.delta):
+            yield row | {"verdict": "not tested"}
+            continue
+        scope = cells[
+            cells.delta <= claim.delta if claim.kind == "zero" else cells.delta == claim.delta
+        ]
+        worst = scope.loc[scope[claim.column].idxmax()]
+        value, low, high = (float(worst[claim.column + end]) for end in ("", "_low", "_high"))
+        row |= {
+            "value": value,
+            "low": low,
+            "high": high,
+            "delta": worst.delta,
+            "trials": worst.trials,
+        }
+        yield row | {"verdict": verdict(claim, value, low, high)}
+
+
+def verdict(claim: Claim, value: float, low: float, high: float) -> str:
+    if claim.kind == "error" and high < claim.paper / 2:
+        return "better than reported"
+    holds = {
+        "zero": value < SUCCESS,
+        "error": low <= 2 * claim.paper,
+        "reach": 0.9 * claim.paper <= low and high <= 1.1 * claim.paper,
+    }
+    return "replicated" if holds[claim.kind] else "not replicated"
+
+
+def claims_table(rows: list[dict[str, Any]]) -> str:
+    lines = [["Claim (K = L = 3)", "Ours", "95% interval", "Verdict"]]
+    for row in rows:
+        ours = (
+            [_show(row["value"]), f"{_show(row['low'])} to {_show(row['high'])}"]
+            if "value" in row
+            else ["", ""]
+        )
+        lines.append([row["claim"], *ours, row["verdict"]])
+    return _markdown(lines)
+
+
+def variants_table(rows: list[dict[str, Any]]) -> str:
+    """One line for each setting of SCP, and one column for each claim that depends on it."""
+    claims = [claim.text for claim in CLAIMS if claim.kind != "reach"]
+    lines = {"heading": ["Setting", *claims]}
+    for row in rows:
+        if row["claim"] in claims:
+            line = lines.setdefault(row["options"], [row["options"] or "default"])
+            line.append(row["verdict"] + (f" ({_show(row['value'])})" if "value" in row else ""))
+    return _markdown(list(lines.values()))
+
+
+def _show(value: float) -> str:
+    return f"{value:.1f}" if value >= 1 else f"{value:.1e}"
+
+
+def _markdown(lines: list[list[str]]) -> str:
+    lines = [lines[0], ["---"] * len(lines[0]), *lines[1:]]
+    return "".join(f"| {' | '.join(line)} |\n" for line in lines)
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])

@@ -1,0 +1,20 @@
+"""Execute a notebook in its own folder, and save it with its outputs."""
+
+import sys
+from pathlib import Path
+
+import nbformat
+from nbclient import NotebookClient
+
+from blindpoly._files import write
+
+
+def main(source: str, output: str) -> None:
+    notebook = nbformat.read(source, as_version=4)
+    folder = {"metadata": {"path": str(Path(source).parent)}}
+    NotebookClient(notebook, timeout=600, resources=folder, record_timing=False).execute()
+    write(output, nbformat.writes(notebook) + "\n")
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])

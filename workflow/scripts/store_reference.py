@@ -1,0 +1,18 @@
+"""Copy the small results of some experiments into reference/."""
+
+import sys
+from pathlib import Path
+
+from blindpoly._files import write
+
+
+def main(*names: str) -> None:
+    for name in names:
+        Path("reference", name).mkdir(parents=True, exist_ok=True)
+        for file in ("summary.csv", "provenance.json", "claims.md"):
+            if (source := Path("results", name, file)).exists():
+                write(Path("reference", name, file), source.read_bytes())
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])

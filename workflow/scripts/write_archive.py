@@ -1,0 +1,110 @@
+"""Pack the source and the results of some experiments into one file, with checksums."""
+
+import gzip
+import hashlib
+import json
+import subprocess
+import sys
+import tarfile
+from collections.abc import Iterator
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import yaml
+
+from blindpoly import __version__
+from blindpoly._files import atomic
+from common.config import parse_config
+
+ROOT = Path(__file__).parents[2]
+SOURCE = """.ci .gitignore CITATION.cff LICENSE Makefile README.md Snakefile benchmarks docs
+environment.yml figures notebooks pyproject.toml reference requirements.lock src tests workflow"""
+RECIPES = Path("results/_store/recipes")
+# One date for every file: the archive's bytes repeat, and Snakemake finds nothing out of date.
+DATE = 10**9
+
+
+def main(*arguments: str) -> None:
+    if not (ROOT / "requirements.lock").exists():
+        sys.exit("An archive holds the source, so it is made from a checkout, not from a wheel.")
+    names, wheels = [a for a in arguments if a != "--wheels"], "--wheels" in arguments
+    stem = f"blindpoly-{__version__}"
+    output = Path("dist", stem + "-with-wheels" * wheels + ".tar.gz")
+    with TemporaryDirectory() as temporary:
+        scratch = Path(temporary)
+        files = dict(walk(ROOT, *SOURCE.split())) | dict(results(names))
+        (scratch / "config.yaml").write_bytes(config())
+        if wheels:
+            pip = [sys.executable, "-m", "pip", "wheel", "--quiet", "--no-deps", "--require-hashes"]
+            subprocess.run(
+                [*pip, "-r", ROOT / "requirements.lock", "-w", scratch / "wheels"], check=True
+            )
+        files |= walk(scratch, "config.yaml", "wheels")
+        sums = "".join(f"{sha256(path)}  {name}\n" for name, path in sorted(files.items()))
+        (scratch / "SHA256SUMS").write_text(sums, encoding="utf-8")
+        output.parent.mkdir(exist_ok=True)
+        pack(files | {"SHA256SUMS": scratch / "SHA256SUMS"}, stem, output)
+    print(f"Wrote {output.resolve()}")
+
+
+def walk(root: Path, *entries: str) -> Iterator[tuple[str, Path]]:
+    """Yield the files at or under the entries, by their names from the root, without caches."""
+    for top in (root / entry for entry in entries):
+        for path in [top, *top.rglob("*")]:
+            cached = any(
+                part.startswith((".", "__pycache__")) for part in path.relative_to(top).parts
+            )
+            if path.is_file() and not cached:
+                yield path.relative_to(root).as_posix(), path
+
+
+def results(names: list[str]) -> Iterator[tuple[str, Path]]:
+    """Datasets are left out, for a seed gives them back."""
+    yield from walk(Path(), "figures")
+    for name in names:
+        rows = json.loads((RECIPES / name / "summarise.json").read_bytes())["rows"]
+        shards = [shard for row in rows for shard in row["shards"]]
+        yield from walk(Path(), f"results/{name}", str(RECIPES / name), *shards)
+
+
+def config() -> bytes:
+    """Return config.yaml as it was written, unless the command line has changed what it says."""
+    used = json.loads((RECIPES / "_config.json").read_bytes())
+    written = next(
+        p for p in (Path("config.yaml"), ROOT / "config.yaml") if p.exists()
+    ).read_bytes()
+    try:
+        if json.loads(json.dumps(parse_config(yaml.safe_load(written)).resolved())) == used:
+            return written
+    except ValueError:  # it may be whole only together with a second file
+        pass
+    return yaml.safe_dump(used, default_flow_style=None).encode()
+
+
+def sha256(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def pack(files: dict[str, Path], stem: str, output: Path) -> None:
+    with (
+        atomic(output) as file,
+        gzip.GzipFile("", "wb", 6, file, mtime=0) as zipped,
+        tarfile.open(fileobj=zipped, mode="w") as archive,
+    ):
+        for name, path in sorted(files.items()):
+            entry, stat = tarfile.TarInfo(f"{stem}/{name}"), path.stat()
+            entry.size, entry.mtime, entry.mode = (
+                stat.st_size,
+                DATE,
+                0o755 if stat.st_mode & 0o100 else 0o644,
+            )
+            with path.open("rb") as content:
+                archive.addfile(entry, content)
+        link = tarfile.TarInfo(f"{stem}/profiles")
+        link.type, link.linkname, link.mtime = tarfile.SYMTYPE, "workflow/profiles", DATE
+        archive.addfile(link)
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])
