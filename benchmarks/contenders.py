@@ -1,0 +1,98 @@
+"""Each contender maps a batch Y, K and the nominal clock u to locations."""
+
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+from odrpack import odr_fit
+from scipy.optimize import least_squares, minimize_scalar
+from sklearn.decomposition import PCA
+from sklearn.manifold import Isomap
+
+import blindpoly
+from blindpoly._linalg import Array
+
+Contender = Callable[[Array, int, Array], Array]
+
+
+def literal_scp(Y: Array, K: int, u: Array, budget: int = 20_000) -> tuple[Array, int]:
+    """The paper's iteration as one would first write it. Return x and the iterations made."""
+    U = np.linalg.svd(Y, full_matrices=False).U[:, :K]
+    P, D = np.eye(len(u)) - U @ U.T, np.diag(np.arange(1.0, K), 1)
+
+    def f(x: Array) -> float:
+        return 0.5 * np.linalg.norm(P @ np.vander(x, K, increasing=True)) ** 2
+
+    def on_segment(t: float, x: Array, d: Array) -> float:
+        return f(x + t * d)
+
+    x = u
+    for iteration in range(1, budget + 1):
+        V = np.vander(x, K, increasing=True)
+        gradient = np.sum((P @ V) * (V @ D), axis=1)
+        d = -gradient / np.linalg.norm(gradient)
+        best = minimize_scalar(on_segment, bounds=(0, 1), args=(x, d), options={"xatol": 1e-12})
+        if best.fun >= f(x):
+            return x, iteration
+        x = x + best.x * d
+    return x, budget
+
+
+def subspace_least_squares(Y: Array, K: int, u: Array, method: str) -> Array:
+    """Minimise ‖PV(x)‖². The end points are pinned, or the first step would shrink x to nothing."""
+    U = np.linalg.svd(Y, full_matrices=False).U[:, :K]
+    P, powers = np.eye(len(u)) - U @ U.T, np.arange(1, K)[:, None]
+    x, inner = u.copy(), P[:, 1:-1]
+
+    def residual(free: Array) -> Array:
+        x[1:-1] = free
+        return (np.vander(x, K, increasing=True).T[1:] @ P).ravel()
+
+    def jacobian(free: Array) -> Array:
+        slopes = powers * np.vander(free, K - 1, increasing=True).T
+        return (inner * slopes[:, None]).reshape(-1, len(free))
+
+    x[1:-1] = least_squares(residual, u[1:-1], jacobian, method=method, gtol=1e-12).x
+    return x
+
+
+def odr(Y: Array, K: int, u: Array) -> Array:
+    """Orthogonal distance regression with analytic derivatives and almost no trust in the clock."""
+    N, L = Y.shape
+    D = np.diag(np.arange(1.0, K), 1)
+
+    def model(x: Array, beta: Array) -> Array:
+        return beta.reshape(L, K) @ np.vander(x, K, increasing=True).T
+
+    def by_beta(x: Array, beta: Array) -> Array:
+        J = np.zeros((L, L, K, N))
+        J[range(L), range(L)] = np.vander(x, K, increasing=True).T
+        return J.reshape(L, L * K, N)
+
+    def by_x(x: Array, beta: Array) -> Array:
+        return (beta.reshape(L, K) @ (np.vander(x, K, increasing=True) @ D).T)[:, None]
+
+    start = np.polynomial.polynomial.polyfit(u, Y, K - 1).T.ravel()
+    result = odr_fit(
+        model, u, Y.T.copy(), start, weight_x=1e-6, jac_beta=by_beta, jac_x=by_x, maxit=200
+    )
+    return u + result.delta
+
+
+def each(solve: Callable[[Array, int, Array], Array]) -> Contender:
+    return lambda batch, K, u: np.array([solve(Y, K, u) for Y in batch])
+
+
+def ours(solver: str) -> Contender:
+    return lambda batch, K, u: blindpoly.fit(batch, K - 1, solver, u).x
+
+
+CONTENDERS: dict[str, Contender] = {
+    "literal SCP": each(lambda Y, K, u: literal_scp(Y, K, u)[0]),
+    "least_squares (trf)": each(partial(subspace_least_squares, method="trf")),
+    "least_squares (lm)": each(partial(subspace_least_squares, method="lm")),
+    "ODRPACK": each(odr),
+    "PCA": each(lambda Y, K, u: PCA(1).fit_transform(Y)[:, 0]),
+    "Isomap": each(lambda Y, K, u: Isomap(n_neighbors=5, n_components=1).fit_transform(Y)[:, 0]),
+    **{solver: ours(solver) for solver in ("scp", "algebraic", "auto")},
+}
