@@ -50,9 +50,10 @@ def known_locations(known: Any, N: int) -> Array:
 
 def _numbers(values: Any, name: str) -> Array:
     try:
-        array = np.asarray(values)
-        if array.dtype.kind == "M":
-            array = (array - np.datetime64(0, "s")) / np.timedelta64(1, "s")
+        zoned = getattr(getattr(values, "dtype", None), "tz", None) is not None
+        array = np.asarray(values, dtype="datetime64[ns]" if zoned else None)
+        if array.dtype.kind in "Mm":  # instants and durations count in seconds
+            array = (array - np.zeros((), array.dtype)) / np.timedelta64(1, "s")
         elif array.dtype.kind == "O" and hasattr(values, "to_numpy"):  # pandas' own missing value
             array = values.to_numpy(dtype=float, na_value=np.nan)
         require(array.dtype.kind != "c", "it is complex")

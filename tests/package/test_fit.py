@@ -67,6 +67,14 @@ def test_row_order_scale_and_units_do_not_matter(solver, snr_db, rng):
     assert_allclose(stamped.predict(stamped.x), expected.predict(expected.x), atol=1e-5)
 
 
+@pytest.mark.parametrize("zone", [None, "Europe/Amsterdam"])
+def test_instants_and_durations_count_in_seconds(zone):
+    Y, times = trial()[2], pd.Series(pd.date_range("2024-03-01", periods=30, freq="2s", tz=zone))
+    expected = fit(Y, 2, nominal=2 * np.arange(30)).x
+    assert_allclose(fit(Y, 2, nominal=times - times[0]).x, expected)
+    assert_allclose(fit(Y, 2, nominal=times).x - times[0].timestamp(), expected, atol=1e-6)
+
+
 @every_solver
 def test_repeated_locations_work(solver):
     u, x, Y = (np.repeat(a, 3, axis=0) for a in trial(N=12))
