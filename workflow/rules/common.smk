@@ -8,6 +8,7 @@ ROOT = Path(workflow.basedir)
 CODE = [str(folder) for folder in (ROOT / "workflow", ROOT / "src") if folder.exists()]
 sys.path[:0] = CODE
 os.environ.update(PYTHONPATH=os.pathsep.join(filter(None, [*CODE, os.getenv("PYTHONPATH")])))
+os.environ.update(PYDANTIC_DISABLE_PLUGINS="1")  # each job would search every package for one
 
 from common.config import NAME, ConfigError, parse_config
 from common.lock import hold_results

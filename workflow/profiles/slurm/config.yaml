@@ -1,7 +1,6 @@
 # snakemake --profile workflow/profiles/slurm
 executor: slurm
 jobs: 100
-cores: 100
 latency-wait: 60
 default-resources:
   mem_mb: 1000
