@@ -33,8 +33,8 @@ experiments:
   order:
     N: 30
     shapes: [{K: [2, 3, 4, 5, 6, 8, 10, 12], L: 12}]
-    delta: [1, 10, 30, 60, 140]
-    trials: 40
+    delta: [1, 30, 60, 140]
+    trials: 30
     solvers: [scp, algebraic]
     figure: error_map
 

@@ -12,7 +12,7 @@ from ._starts import best_of, pin
 
 TOLERANCE = 1e-7  # of the squared residual; far below the statistical error of x
 RELOCATE_EVERY = 8
-SCOUTING = 12  # iterations that each start gets before the best one goes on alone
+SCOUTING = 40  # the most iterations that each start gets before the best one goes on alone
 TOGETHER = 2**16  # entries of Y, over all starts, that descend as one batch
 
 
@@ -52,11 +52,12 @@ def refine(problem: Problem, start: Array, budget: int) -> Solution:
 
 def refine_best(problem: Problem, starts: Sequence[Array], budget: int) -> Solution:
     """Descend a little from every start, then to the end from the most promising one."""
-    scout = best_of(problem, _refine_each(problem, starts, min(SCOUTING, budget)))
+    scouting = min(SCOUTING, budget // 4)
+    scout = best_of(problem, _refine_each(problem, starts, scouting))
     rest = np.flatnonzero(scout.status != "converged")
-    if rest.size and budget > SCOUTING:
-        last = refine(problem.take(rest), scout.x[rest], budget - SCOUTING)
-        last.iterations += SCOUTING
+    if rest.size:
+        last = refine(problem.take(rest), scout.x[rest], budget - scouting)
+        last.iterations += scouting
         scout.put(rest, last)
     return scout
 

@@ -7,6 +7,7 @@ from scipy.optimize import least_squares
 from blindpoly import fit, vandermonde
 from blindpoly._fisher import pne_bound
 from blindpoly._metrics import align
+from blindpoly._scenario import Scenario
 from helpers import draw, solve, trial
 
 PAPER = [(3, 3), (3, 4), (4, 4)]
@@ -50,6 +51,13 @@ def test_likelihood_finds_the_optimum_that_scipy_finds_from_the_truth():
     best = least_squares(residual, np.r_[draws.x[0], draws.W.ravel()], xtol=1e-14, ftol=1e-14)
     result = fit(Y, 3, "likelihood")
     assert np.linalg.norm(result.predict(result.x) - Y) == pytest.approx(np.linalg.norm(best.fun))
+
+
+@pytest.mark.parametrize(("seed", "index"), [(2023, 804), (8, 573), (13, 241)])
+def test_likelihood_finds_a_cubic_whose_weakest_direction_is_buried_in_noise(seed, index):
+    cell = Scenario(30, 4, 4, 30, 60)
+    draws = cell.draw(seed, index, index + 1)
+    assert solve(cell, draws, "likelihood")[1] < 3 * bound(cell, draws)
 
 
 @pytest.mark.parametrize(("K", "L"), [(3, 2), (4, 6)])

@@ -36,6 +36,9 @@ def solve(problem: Problem, options: Options) -> Solution:
     if doubtful.size:
         part = problem.take(doubtful)
         starts = usual_starts(part) + random_starts(part, options.starts - 1, options.seed)
+        if m > 2 and min(part.U.shape[1] // 2, part.U.shape[2]) >= m:
+            # Where noise buries the weakest direction of Y, the curve is nearly of lower degree.
+            starts.append(algebraic.locate(part.U[:, :, : m - 1]))
         other = refine_best(part, starts, options.max_iterations)
         wins = regress(other.x, part.Y, part.K).rss < rss[doubtful]
         solution.put(doubtful[wins], other, wins)
