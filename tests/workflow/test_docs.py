@@ -1,0 +1,72 @@
+"""The examples in the docs run, and their tables are the committed results."""
+
+import re
+import shlex
+import sys
+
+import pandas as pd
+import pytest
+
+import run_notebook
+from project import ROOT, Project
+
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+
+
+def blocks(page, language):
+    return re.findall(rf"```{language}\n(.*?)```", (ROOT / page).read_text(), re.DOTALL)
+
+
+def paste(project, line):
+    return project.call(sys.executable, "-m", *shlex.split(line))
+
+
+def test_the_example_in_the_readme(tmp_path):
+    here = Project(tmp_path)
+    assert (
+        here.call(sys.executable, "-c", *blocks("README.md", "python")).stdout == "converged True\n"
+    )
+    assert len(paste(here, blocks("README.md", "sh")[1]).stdout.splitlines()) == 21
+    assert list(pd.read_csv(here / "corrected.csv")) == ["t", "a", "b", "c"]
+
+
+def test_the_new_experiment_and_the_new_solver(fresh):
+    experiment, components = blocks("docs/extending.md", "yaml")
+    (fresh / "extra.yaml").write_text(experiment)
+    paste(fresh, *blocks("docs/extending.md", "sh"))
+    assert (fresh / "figures/studies/samples.png").exists()
+    assert len(pd.read_csv(fresh / "results/samples/summary.csv")) == 6
+
+    (fresh / "src/blindpoly/_solvers/component.py").write_text(
+        *blocks("docs/extending.md", "python")
+    )
+    (fresh / "extra.yaml").write_text(components)
+    fresh.run("results/components/summary.csv", "--configfile", "extra.yaml")
+    summary = pd.read_csv(fresh / "results/components/summary.csv")
+    assert list(summary.options) == ["index=0", "index=0", "index=1", "index=1"]
+    assert summary.median_pne.nunique() == 4
+
+
+@pytest.mark.parametrize("name", ["paper", "sensitivity"])
+def test_the_claims_in_the_docs_are_those_of_the_reference(name):
+    claims = (ROOT / "reference" / name / "claims.md").read_text()
+    assert claims in (ROOT / "docs/replication.md").read_text()
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for target in re.findall(r"\]\((?!http)([^)#]+)", page.read_text()):
+        assert (page.parent / target).exists(), target
+
+
+@pytest.mark.parametrize(
+    ("name", "finding"),
+    [
+        ("1_the_paper", "same Y: True"),
+        ("2_exploring_results", "collapsed"),
+        ("3_applications", "A's: True"),
+    ],
+)
+def test_a_notebook_runs(name, finding, tmp_path):
+    run_notebook.main(ROOT / "notebooks" / f"{name}.ipynb", tmp_path / "run.ipynb")
+    assert finding in (tmp_path / "run.ipynb").read_text()
