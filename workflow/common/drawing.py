@@ -67,7 +67,8 @@ def groups(table: pd.DataFrame, keys: Sequence[str]) -> list[tuple[str, pd.DataF
     """Split a table by some columns. Label each part by those of them that vary."""
     keys = [key for key in keys if table[key].nunique() > 1]
     parts = table.groupby(keys, sort=False) if keys else [((), table)]
-    return [(describe(dict(zip(keys, values, strict=True))), part) for values, part in parts]
+    blank = "default options" if keys else ""
+    return [(describe(dict(zip(keys, key, strict=True))) or blank, part) for key, part in parts]
 
 
 def title(table: pd.DataFrame) -> str:

@@ -25,8 +25,9 @@ rule judge_claims:
         recipe="results/_store/recipes/{experiment}/judge.json",
         summary="results/{experiment}/summary.csv",
     output:
+        "results/{experiment}/claims.csv",
         report(
-            "results/{experiment}/claims.csv",
+            "results/{experiment}/claims.html",
             caption="../report/claims.rst",
             category="Claims",
             labels={"experiment": "{experiment}"},

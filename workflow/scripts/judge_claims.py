@@ -35,15 +35,21 @@ CLAIMS = [
     Claim("A sample can move past all 29 others at δ = 60", "reach", "median_jitter", 60, 29),
 ]
 COLUMNS = ["claim", "options", "paper", "value", "low", "high", "delta", "trials", "verdict"]
+PAGE = """<!doctype html><meta charset="utf-8"><title>Claims</title>
+<style>th, td {font-family: sans-serif; text-align: left; padding: 0.4em 1em}</style>
+"""
 
 
-def main(summary_path: str, csv_path: str, markdown_path: str) -> None:
+def main(summary_path: str, csv_path: str, html_path: str, markdown_path: str) -> None:
     summary = load_table(summary_path)
     cells = summary.query("solver == 'scp' and N == 30 and K == 3 and L == 3 and snr_db == inf")
     variants = list(dict.fromkeys(cells.options)) or [""]
     rows = [row for options in variants for row in judge(cells[cells.options == options], options)]
-    write(markdown_path, claims_table(rows) if len(variants) == 1 else variants_table(rows))
+    heading, *lines = claims_table(rows) if len(variants) == 1 else variants_table(rows)
     save_table(csv_path, COLUMNS, rows)
+    write(html_path, PAGE + pd.DataFrame(lines, columns=heading).to_html(index=False, border=0))
+    lines = [heading, ["---"] * len(heading), *lines]
+    write(markdown_path, "".join(f"| {' | '.join(line)} |\n" for line in lines))
 
 
 def judge(cells: pd.DataFrame, options: str) -> Iterator[dict[str, Any]]:
@@ -78,7 +84,7 @@ def verdict(claim: Claim, value: float, low: float, high: float) -> str:
     return "replicated" if holds[claim.kind] else "not replicated"
 
 
-def claims_table(rows: list[dict[str, Any]]) -> str:
+def claims_table(rows: list[dict[str, Any]]) -> list[list[str]]:
     lines = [["Claim (K = L = 3)", "Ours", "95% interval", "Verdict"]]
     for row in rows:
         ours = (
@@ -87,10 +93,10 @@ def claims_table(rows: list[dict[str, Any]]) -> str:
             else ["", ""]
         )
         lines.append([row["claim"], *ours, row["verdict"]])
-    return _markdown(lines)
+    return lines
 
 
-def variants_table(rows: list[dict[str, Any]]) -> str:
+def variants_table(rows: list[dict[str, Any]]) -> list[list[str]]:
     """One line for each setting of SCP, and one column for each claim that depends on it."""
     claims = [claim.text for claim in CLAIMS if claim.kind != "reach"]
     lines = {"heading": ["Setting", *claims]}
@@ -98,16 +104,11 @@ def variants_table(rows: list[dict[str, Any]]) -> str:
         if row["claim"] in claims:
             line = lines.setdefault(row["options"], [row["options"] or "default"])
             line.append(row["verdict"] + (f" ({_show(row['value'])})" if "value" in row else ""))
-    return _markdown(list(lines.values()))
+    return list(lines.values())
 
 
 def _show(value: float) -> str:
     return f"{value:.1f}" if value >= 1 else f"{value:.1e}"
-
-
-def _markdown(lines: list[list[str]]) -> str:
-    lines = [lines[0], ["---"] * len(lines[0]), *lines[1:]]
-    return "".join(f"| {' | '.join(line)} |\n" for line in lines)
 
 
 if __name__ == "__main__":

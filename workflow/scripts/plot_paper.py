@@ -57,7 +57,7 @@ def illustration() -> Figure:
     curves, values = figure.subplots(1, 2, sharey=True, width_ratios=[4, 1.2])
     for channel, w in enumerate(W):
         (points,) = curves.plot(x, polyval(x, w), linestyle="", zorder=3)
-        curves.plot(dense, polyval(dense, w), color=points.get_color(), marker="")
+        curves.plot(dense, polyval(dense, w), "-", color=points.get_color(), marker="")
         values.plot(np.full(8, channel), polyval(x, w), linestyle="")
     for location in x:
         curves.axvline(location, color="0.5", linestyle=":", linewidth=0.8)
