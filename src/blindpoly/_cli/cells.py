@@ -128,6 +128,7 @@ def _split(text: str) -> Rows:
     if 2 * max(scores[d] for d in "\t;|" + "," * padded) > scores[" "]:  # spaces split nothing
         del scores[" "]
     delimiter = max(scores, key=scores.__getitem__) if any(scores.values()) else ","
+    _check_size(len(lines) + text.count(delimiter) * (delimiter != " "))  # before the slow part
     return _parse(lines, delimiter)
 
 

@@ -1,7 +1,12 @@
 """Numbers as people write them."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+
+import numpy as np
+
+from .._linalg import Array
 
 MISSING = {"", "na", "n/a", "#n/a", "<na>", "nan", "nat", "null", "none", "-", "--", "–", "?", "."}
 
@@ -28,11 +33,18 @@ def is_missing(cell: str) -> bool:
     return cell.lower() in MISSING
 
 
-def parse(cell: str, mark: str) -> float | None:
-    """Return the value, NaN for a missing one, or None for anything else."""
-    if PATTERNS[mark].fullmatch(cell):
-        return float(cell.translate(TO_PYTHON[mark]))
-    return float("nan") if is_missing(cell) else None
+def parse_all(cells: Sequence[str], mark: str) -> Array:
+    """Return the values, with NaN for a missing one and infinity for what is no number."""
+    if mark == "." and re.fullmatch(r"[-+.0-9eE]*", "".join(cells)):
+        with suppress(ValueError):  # plain numbers are much faster this way
+            return np.array([cell or "nan" for cell in cells], dtype=float)
+
+    def parse(cell: str) -> float:
+        if PATTERNS[mark].fullmatch(cell):
+            return float(cell.translate(TO_PYTHON[mark]))
+        return np.nan if is_missing(cell) else np.inf
+
+    return np.array(list(map(parse, cells)))
 
 
 def decimal_mark(cells: Iterable[str]) -> str | None:

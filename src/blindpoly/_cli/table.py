@@ -7,7 +7,7 @@ import numpy as np
 
 from .._linalg import Array
 from .._solvers import require
-from .numbers import is_missing, parse
+from .numbers import is_missing, parse_all
 
 
 @dataclass
@@ -34,8 +34,7 @@ class Table:
         raise ValueError(f"no column is named {name!r}; there are {labels}")
 
     def numbers(self, column: int) -> Array:
-        parsed = [parse(cell, self.decimal) for cell in self.columns[column]]
-        values = np.array([np.inf if value is None else value for value in parsed])
+        values = parse_all(self.columns[column], self.decimal)
         self.check(column, ~np.isinf(values), f"is not a number with decimal mark {self.decimal!r}")
         return values
 
