@@ -52,7 +52,7 @@ Samples = Sweep[Annotated[Whole, Field(ge=3)]]
 
 
 class Strict(BaseModel):
-    model_config = ConfigDict(extra="forbid", ser_json_inf_nan="strings")
+    model_config = ConfigDict(extra="forbid")
 
 
 class Shape(Strict):
