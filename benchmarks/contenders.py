@@ -10,7 +10,7 @@ from sklearn.decomposition import PCA
 from sklearn.manifold import Isomap
 
 import blindpoly
-from blindpoly._linalg import Array
+from blindpoly._support.arrays import Array
 
 Contender = Callable[[Array, int, Array], Array]
 

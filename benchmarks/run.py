@@ -18,7 +18,7 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 import blindpoly
-from blindpoly._scenario import Scenario
+from blindpoly._paper.scenario import Scenario
 from contenders import CONTENDERS, literal_scp
 
 SEED = 2023
@@ -65,7 +65,7 @@ def peers() -> None:
 
 
 def iteration() -> None:
-    from blindpoly._solvers.scp import _kernel
+    from blindpoly._solvers._scp_kernel import _kernel
 
     cell = Scenario(30, 4, 4, 1)
     Y, u = cell.draw(SEED, 0, 100).Y, cell.nominal

@@ -9,7 +9,7 @@ import sys
 import numpy as np
 
 import blindpoly
-from blindpoly._metrics import align
+from blindpoly._paper.metrics import align
 
 
 def main(path: str) -> None:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from blindpoly import fit, pne
-from blindpoly._scenario import Scenario
+from blindpoly._paper.scenario import Scenario
 
 
 def draw(K=3, L=3, delta=1, snr_db=np.inf, N=30, trials=1):

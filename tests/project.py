@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 ROOT = Path(__file__).parents[1]
+GENERATED = [".venv", ".git", ".*_cache", ".snakemake", "results", "logs", "dist", "figures"]
 SNAKEMAKE = [sys.executable, "-m", "snakemake"]
 
 
@@ -18,17 +19,7 @@ class Project:
 
     @classmethod
     def miniature(cls, path):
-        generated = [
-            ".venv",
-            ".git",
-            ".*_cache",
-            ".snakemake",
-            "results",
-            "logs",
-            "dist",
-            "figures",
-        ]
-        shutil.copytree(ROOT, path, symlinks=True, ignore=shutil.ignore_patterns(*generated))
+        shutil.copytree(ROOT, path, symlinks=True, ignore=shutil.ignore_patterns(*GENERATED))
         shutil.copy(ROOT / "tests/mini.yaml", path / "config.yaml")
         return cls(path)
 

@@ -8,22 +8,28 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from ._fit import fit
-    from ._metrics import pne
-    from ._model import pascal, vandermonde
+    from ._fitting.fit import fit
+    from ._paper.metrics import pne
+    from ._paper.model import pascal, vandermonde
     from ._problem import Status
     from ._result import Fit
 
 __version__ = "0.1.0"
 __all__ = ["Fit", "Status", "fit", "pascal", "pne", "vandermonde"]
-_HOMES = ["._model", "._metrics", "._problem", "._result", "._fit"]
+_HOMES = {
+    "Fit": "._result",
+    "Status": "._problem",
+    "fit": "._fitting.fit",
+    "pascal": "._paper.model",
+    "pne": "._paper.metrics",
+    "vandermonde": "._paper.model",
+}
 
 
 def __getattr__(name: str) -> Any:
     if name not in __all__:
         raise AttributeError(f"module 'blindpoly' has no attribute {name!r}")
-    modules = (import_module(home, __name__) for home in _HOMES)
-    return next(getattr(module, name) for module in modules if hasattr(module, name))
+    return getattr(import_module(_HOMES[name], __name__), name)
 
 
 def __dir__() -> list[str]:

@@ -1,12 +1,13 @@
 """What a solver is given, and what it gives back."""
 
 from dataclasses import dataclass, field, replace
-from enum import StrEnum
-from typing import Self
+from enum import Enum, StrEnum, auto
+from functools import cached_property
+from typing import NamedTuple, Self
 
 import numpy as np
 
-from ._linalg import EPS, Array, left_singular
+from ._support.arrays import EPS, Array, left_singular
 
 START_RANGE = 3.0  # solvers see locations on the paper's domain [−3, 3], whatever the user's units
 
@@ -18,6 +19,20 @@ class Status(StrEnum):
     COLLAPSED = "collapsed"
     MAX_ITERATIONS = "max_iterations"
     UNIDENTIFIABLE = "unidentifiable"
+
+
+class Claim(Enum):
+    """What a solver says that its x is. `_fitting/verdict.py` checks the claim."""
+
+    NOTHING = auto()
+    FORMULA = auto()  # the solution if there were no noise
+    LOCAL_MINIMUM = auto()
+    LEAST_SQUARES = auto()  # the best fit from all of the usual starts
+
+
+def count_anchors(known: Array) -> int:
+    """Return the number of different known locations. Two of them fix shift and scale."""
+    return len(np.unique(known[np.isfinite(known)]))
 
 
 @dataclass(frozen=True)
@@ -58,39 +73,77 @@ class Problem:
         }
         return replace(self, **{name: a[trials] for name, a in arrays.items() if a is not None})
 
-    @property
+    @cached_property
     def anchors(self) -> int:
-        """The number of different known locations. Two of them fix shift and scale."""
-        return len(np.unique(self.known[np.isfinite(self.known)]))
+        return count_anchors(self.known)
 
-    @property
+    @cached_property
     def held(self) -> Array:
         """The rows that a search must not move: known ones, if they fix more than the frame."""
         rows = np.isfinite(self.known)
         return rows & (rows.sum() > 2 and self.anchors >= 2)
 
     @property
+    def determined(self) -> Array:
+        """Whether there are channels and different samples enough to find x with no start."""
+        return (self.rank >= self.K - 1) & (self.distinct >= 2 * self.K - 1)
+
+    # Every threshold on a squared residual follows, from the strictest to the loosest.
+
+    @cached_property
     def round_off(self) -> Array:
-        """The squared residual that arithmetic alone can leave: thirteen digits of Y."""
+        """What arithmetic alone can leave: thirteen digits of Y."""
         return 1e-26 * np.maximum(np.einsum("bnl,bnl->b", self.Y, self.Y), 1)
 
     @property
     def exact(self) -> Array:
-        """The squared residual below which a fit counts as exact: ten digits of Y."""
+        """What counts as no residual at all: ten digits of Y."""
         return 1e6 * self.round_off
 
     @property
-    def noise_free(self) -> Array:
-        """Whether Y has the rank of its polynomials to round-off, with a channel to spare."""
-        return (self.rank == self.K - 1) & (self.Y.shape[2] >= self.K)
+    def exact_by_formula(self) -> Array:
+        """The same for the algebraic solution, which keeps only seven digits at high degree.
+
+        Its x is then still better than a descent would make it. The allowance holds only where
+        the rank of Y, with a channel to spare, shows that there is no noise.
+        """
+        noise_free = (self.rank == self.K - 1) & (self.Y.shape[2] >= self.K)
+        return self.exact * np.where(noise_free, 1e6, 1)
+
+    @property
+    def arrived(self) -> Array:
+        """What a slow iteration leaves when it has arrived: seven digits of the variation of Y."""
+        return 1e-14 * np.sum(self.s**2, axis=1)
+
+    @property
+    def shaped(self) -> Array:
+        """What only an x of the right shape can reach, however far it has shrunk: six digits."""
+        return 100 * self.arrived
 
     @property
     def clean(self) -> Array:
-        """The squared residual below which no distant x can do better.
+        """What no distant x can beat.
 
         A fit this much smaller than the weakest direction of Y pins down the column space of V(x).
         """
-        return 0.05 * self.s[:, : self.K - 1][:, -1] ** 2
+        return np.maximum(0.05 * self.s[:, : self.K - 1][:, -1] ** 2, self.exact_by_formula)
+
+
+class Curve(NamedTuple):
+    """The regression of Y on given locations."""
+
+    t: Array  # (B, N) the locations, shifted and scaled to span [−1, 1]
+    Q: Array  # (B, N, K) orthonormal basis of V(t)
+    C: Array  # (B, K, L) Chebyshev coefficients
+    R: Array  # (B, N, L) residual
+    rss: Array  # (B,) its squared norm
+
+    def take(self, trials: Array) -> "Curve":
+        return Curve(*(array[trials] for array in self))
+
+    def put(self, trials: Array, other: "Curve", rows: Array | slice = slice(None)) -> None:
+        for mine, theirs in zip(self, other, strict=True):
+            mine[trials] = theirs[rows]
 
 
 @dataclass
@@ -104,6 +157,9 @@ class Solution:
     details: dict[str, Array] = field(default_factory=dict)  # a solver's own numbers, (B,) each
     on_grid: bool = False  # x is already in the user's units
     x_std: Array | None = None  # in the units of x; NaN rows are left to the Cramér–Rao bound
+    curve: Curve | None = None  # the regression on x, if it is at hand
+    claim: Claim = Claim.NOTHING
+    claimed: Curve | None = None  # the curve of the claim, if `fit` has since set known rows
 
     def __post_init__(self) -> None:
         B = len(self.x)
@@ -111,10 +167,27 @@ class Solution:
         self.status = np.array([Status.CONVERGED] * B, dtype=object)
         self.reason = np.array([""] * B, dtype=object)
 
+    @classmethod
+    def of_search(
+        cls, x: Array, iterations: Array, finished: Array, *, curve: Curve | None = None
+    ) -> Self:
+        """Return the answer of an iteration that may have run out of steps."""
+        solution = cls(x, curve=curve)
+        solution.iterations[:] = iterations
+        solution.flag(~finished, Status.MAX_ITERATIONS, "the search used up max_iterations")
+        return solution
+
     def flag(self, trials: Array, status: Status, reason: str) -> None:
         """Say why some trials, chosen by index or by mask, cannot be used."""
         self.status[trials] = np.array(status, dtype=object)
         self.reason[trials] = reason
+
+    def take(self, trials: Array) -> "Solution":
+        """Return the locations of some trials, and how their search ended."""
+        part = Solution(self.x[trials], curve=self.curve and self.curve.take(trials))
+        for name in ("iterations", "status", "reason"):
+            setattr(part, name, getattr(self, name)[trials])
+        return part
 
     def put(self, trials: Array, other: "Solution", rows: Array | slice = slice(None)) -> None:
         """Replace some trials with the given rows of another solution."""
@@ -122,11 +195,7 @@ class Solution:
             getattr(self, name)[trials] = getattr(other, name)[rows]
         for name, values in self.details.items():
             values[trials] = other.details[name][rows]
-
-    @classmethod
-    def of_search(cls, x: Array, iterations: Array, finished: Array) -> Self:
-        """Return the answer of an iteration that may have run out of steps."""
-        solution = cls(x)
-        solution.iterations[:] = iterations
-        solution.flag(~finished, Status.MAX_ITERATIONS, "the search used up max_iterations")
-        return solution
+        if self.curve and other.curve:
+            self.curve.put(trials, other.curve, rows)
+        else:
+            self.curve = None

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._curve import evaluate
-from ._linalg import Array
+from ._curves.regression import evaluate
+from ._support.arrays import Array
 
 
 @dataclass
@@ -38,7 +38,7 @@ class Fit:
     solver: str
     details: dict[str, Any]
     # The same polynomials in a form that is safe to evaluate: Chebyshev coefficients, and the
-    # centre and half-width of their domain.
+    # centre and half-width of their domain. The half-width is negative if the domain is mirrored.
     curve: InitVar[tuple[Array, Array, Array]]
 
     def __post_init__(self, curve: tuple[Array, Array, Array]) -> None:

@@ -9,7 +9,8 @@ from click.testing import CliRunner
 from scipy.io import savemat
 
 from blindpoly import fit
-from blindpoly._cli import cells, main
+from blindpoly._cli import main
+from blindpoly._tables import cells
 
 
 def saved(write):

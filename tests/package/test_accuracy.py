@@ -5,9 +5,9 @@ import pytest
 from scipy.optimize import least_squares
 
 from blindpoly import fit, vandermonde
-from blindpoly._fisher import pne_bound
-from blindpoly._metrics import align
-from blindpoly._scenario import Scenario
+from blindpoly._curves.fisher import pne_bound
+from blindpoly._paper.metrics import align
+from blindpoly._paper.scenario import Scenario
 from helpers import draw, solve, trial
 
 PAPER = [(3, 3), (3, 4), (4, 4)]

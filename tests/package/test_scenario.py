@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from scipy import stats
 
 from blindpoly import vandermonde
-from blindpoly._scenario import Scenario
+from blindpoly._paper.scenario import Scenario
 
 CELL = Scenario(N=30, K=3, L=4, delta=10)
 

@@ -1,3 +1,6 @@
+import subprocess
+import sys
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -6,8 +9,8 @@ from numpy.polynomial import Polynomial
 from scipy.optimize import minimize_scalar
 
 from blindpoly import fit, pne
-from blindpoly._model import subspace_cost, subspace_gradient
-from blindpoly._solvers.scp import _minimise_on_segment
+from blindpoly._paper.model import subspace_cost, subspace_gradient
+from blindpoly._solvers._scp_kernel import _minimise_on_segment
 from helpers import draw, solve, trial
 
 
@@ -36,14 +39,38 @@ def oracle(Y, K, x, iterations, norm=2, radius=1.0, decay=1.0):
 @pytest.mark.parametrize(
     "options", [{}, {"norm": 1}, {"norm": np.inf}, {"radius": 30}, {"radius": 0.1, "decay": 0.8}]
 )
-def test_kernel_follows_its_oracle(K, options):
+@pytest.mark.parametrize("compiled", [True, False])
+def test_both_iterations_follow_the_oracle(K, options, compiled):
     u, _, Y = trial(K=K, L=4, delta=30)
     steps = 1 if K == 2 else 8  # a line can be solved in one step
     expected, cost = oracle(Y, K, u, steps, **options)
-    result = fit(Y, K - 1, "scp", u, max_iterations=steps, **options)
+    result = fit(Y, K - 1, "scp", u, max_iterations=steps, compiled=compiled, **options)
     assert pne(result.x, expected, 6 / 29) < 1e-5 < pne(u, expected, 6 / 29)
     assert result.details["cost"] == pytest.approx(cost, rel=1e-4, abs=1e-12)
     assert result.details["spread"] == pytest.approx(expected.std() / u.std(), rel=1e-4)
+
+
+@pytest.mark.parametrize("norm", [1, 2, np.inf])
+@pytest.mark.parametrize("K", [3, 4])
+def test_the_kernel_takes_the_steps_of_the_plain_iteration(K, norm):
+    cell, draws = draw(K=K, L=4, delta=60, N=21, trials=5)
+    fast, plain = (
+        solve(cell, draws, "scp", norm=norm, max_iterations=10, compiled=c)[0] for c in (1, 0)
+    )
+    np.testing.assert_allclose(fast.x, plain.x, atol=1e-7)
+    assert list(fast.iterations) == list(plain.iterations) == [10] * 5
+
+
+def test_the_plain_iteration_solves_without_numba():
+    program = """
+import sys, numpy as np, blindpoly
+u = np.linspace(-3, 3, 12)
+x = u + np.cos(np.arange(12) ** 2) / 4
+result = blindpoly.fit(np.c_[x**2, x + 1, x**2 - 3], 2, "scp", u, compiled=False)
+print(result.status, blindpoly.pne(result.x, x, 1) < 1e-9, "numba" in sys.modules)
+"""
+    printed = subprocess.check_output([sys.executable, "-c", program], text=True)
+    assert printed == "converged True False\n"
 
 
 @given(st.lists(st.floats(-0.5, 1.5), min_size=5, max_size=5))

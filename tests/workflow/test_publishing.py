@@ -33,9 +33,13 @@ def test_an_archive_checks_redraws_and_recomputes(project, tmp_path):
 
 FAULTS = {
     "nothing": ("config.yaml", "seed: 7", "seed: 7"),
-    "median_iterations": ("src/blindpoly/_solvers/scp.py", "+= k * power * res", "+= power * res"),
+    "median_iterations": (
+        "src/blindpoly/_solvers/_scp_kernel.py",
+        "+= k * power * res",
+        "+= power * res",
+    ),
     "median_jitter": (
-        "src/blindpoly/_scenario.py",
+        "src/blindpoly/_paper/scenario.py",
         "_quantile(TAIL + (1 - 2 * TAIL) * jitter)",
         "(2 * jitter - 1)",
     ),

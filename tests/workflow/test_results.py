@@ -6,7 +6,7 @@ import pytest
 from scipy import stats
 
 from blindpoly import fit, pne
-from blindpoly._scenario import Scenario
+from blindpoly._paper.scenario import Scenario
 from common import intervals
 from common.store import load_table
 from judge_claims import CLAIMS, verdict

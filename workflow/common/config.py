@@ -19,9 +19,10 @@ from pydantic import (
     model_validator,
 )
 
-from blindpoly import _inputs, _solvers
-from blindpoly._scenario import Scenario
-from blindpoly._solvers import require
+from blindpoly import _solvers
+from blindpoly._fitting.arguments import MAX_DEGREE, check_size
+from blindpoly._paper.scenario import Scenario
+from blindpoly._support.checks import require, spelt_number
 
 NAME = r"[A-Za-z0-9][A-Za-z0-9_.\-]{0,79}"
 FIGURES = sorted(path.stem for path in (Path(__file__).parents[1] / "charts").glob("[!_]*.py"))
@@ -34,9 +35,9 @@ class ConfigError(ValueError):
 
 
 def _number(value: Any) -> Any:
-    """YAML leaves `1e3` as text, and reads `yes` as true."""
+    """YAML reads `yes` as true."""
     require(not isinstance(value, bool), "must be a number")
-    return float(value) if isinstance(value, str) and not value.isdecimal() else value
+    return spelt_number(value)
 
 
 def _listed(value: Any) -> Any:
@@ -56,7 +57,7 @@ class Strict(BaseModel):
 
 
 class Shape(Strict):
-    K: Sweep[Annotated[Whole, Field(ge=2, le=_inputs.MAX_DEGREE + 1)]]
+    K: Sweep[Annotated[Whole, Field(ge=2, le=MAX_DEGREE + 1)]]
     L: Sweep[Annotated[Whole, Field(ge=1)]]
     N: Samples | None = None  # instead of the experiment's
 
@@ -127,7 +128,7 @@ class Experiment(Strict):
         for N, K, L in self.sizes:
             try:
                 require(N > K, "N must be above K")
-                _inputs.check_size(N, L, K - 1)
+                check_size(N, L, K - 1)
                 for variant in self.variants:
                     _solvers.check_shape(variant.name, N, K, L, variant.options)
             except ValueError as error:

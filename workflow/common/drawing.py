@@ -11,7 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from numpy.typing import ArrayLike, NDArray
 
-from blindpoly._files import atomic
+from blindpoly._support.files import atomic
 
 matplotlib.style.use(["default", Path(__file__).parents[1] / "style.mplstyle"])
 

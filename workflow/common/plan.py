@@ -13,8 +13,8 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from blindpoly._files import write
-from blindpoly._scenario import Scenario
+from blindpoly._paper.scenario import Scenario
+from blindpoly._support.files import write
 
 from .config import Config, Experiment, Variant
 from .digest import WORKFLOW, code, digest, script, solver_code

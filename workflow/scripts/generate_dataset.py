@@ -3,7 +3,7 @@
 import json
 import sys
 
-from blindpoly._scenario import Scenario
+from blindpoly._paper.scenario import Scenario
 from common.store import save_arrays
 
 

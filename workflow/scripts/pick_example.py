@@ -6,9 +6,9 @@ from pathlib import Path
 
 import numpy as np
 
-from blindpoly._fit import fit
-from blindpoly._metrics import align
-from blindpoly._scenario import Scenario
+from blindpoly._fitting.fit import fit
+from blindpoly._paper.metrics import align
+from blindpoly._paper.scenario import Scenario
 from common.store import SUCCESS, load_arrays, save_json
 
 

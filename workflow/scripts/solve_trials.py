@@ -7,13 +7,13 @@ import time
 
 import numpy as np
 
-from blindpoly._fisher import pne_bound
-from blindpoly._fit import fit
-from blindpoly._linalg import Array
-from blindpoly._metrics import align, pne, ratio
-from blindpoly._model import vandermonde
+from blindpoly._curves.fisher import pne_bound
+from blindpoly._fitting.fit import fit
+from blindpoly._paper.metrics import align, pne
+from blindpoly._paper.model import vandermonde
+from blindpoly._paper.scenario import Draws, Scenario
 from blindpoly._result import Fit
-from blindpoly._scenario import Draws, Scenario
+from blindpoly._support.arrays import Array, ratio
 from common.digest import solver_code
 from common.environment import numerical_environment
 from common.store import load_arrays, save_arrays

@@ -3,7 +3,7 @@
 import sys
 from pathlib import Path
 
-from blindpoly._files import write
+from blindpoly._support.files import write
 
 
 def main(*names: str) -> None:

@@ -10,7 +10,7 @@ from typing import Any
 import click
 
 from .. import __version__
-from .._files import write
+from .._support.files import write
 
 UNTRUSTED = 3  # the exit status of a fit that did not converge
 FILE = click.Path(dir_okay=False, path_type=Path)

@@ -6,13 +6,14 @@ from typing import Any
 import click
 import numpy as np
 
-from .. import Status, _inputs, _solvers, fit
-from .._files import write
-from .._solvers import require
+from .. import Status, _solvers, fit
+from .._fitting.arguments import check_size
+from .._support.checks import require
+from .._support.files import write
+from .._tables.cells import read_rows
+from .._tables.columns import choose
+from .._tables.layout import find_table
 from . import summary
-from .cells import read_rows
-from .columns import choose
-from .layout import find_table
 from .output import check_targets, to_csv, to_json
 
 
@@ -27,7 +28,7 @@ def run(
     require(kind in ("png", "pdf", "svg"), "--plot must end in .png, .pdf or .svg")
     require(nominal or not resample, "--resample needs --nominal")
     check_targets(file, [path for path in (output, resample, plot) if path])
-    _inputs.check_size(1, 1, 1 if degree is None else degree)
+    check_size(1, 1, 1 if degree is None else degree)
     options: dict[str, Any] = dict(pair.partition("=")[::2] for pair in option)
     _solvers.parse_options(solver, options)
 

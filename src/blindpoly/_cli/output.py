@@ -12,8 +12,8 @@ from typing import Any
 import numpy as np
 
 from .. import Fit
-from .._linalg import Array
-from .._solvers import require
+from .._support.arrays import Array
+from .._support.checks import require
 
 
 def check_targets(source: Path, targets: list[Path]) -> None:

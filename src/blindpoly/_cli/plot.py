@@ -9,7 +9,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from .. import Fit
-from .._linalg import Array
+from .._support.arrays import Array
 
 MAX_CHANNELS = 10  # as many as there are colours
 MAX_POINTS = 2000

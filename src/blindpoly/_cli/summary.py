@@ -6,8 +6,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from .. import Fit, Status
-from .columns import Columns
-from .table import Table
+from .._problem import count_anchors
+from .._tables.columns import Columns
+from .._tables.table import Table
 
 AXIS = re.compile(r"(?i)(t|x|n|id|no|row|idx|index|sample|time(stamp)?|seconds?)([\W_].*)?")
 
@@ -57,7 +58,7 @@ def warnings(columns: Columns, result: Fit) -> Iterator[str]:
 
 
 def _frame(columns: Columns) -> str:
-    anchors = len(np.unique(columns.known[np.isfinite(columns.known)]))
+    anchors = count_anchors(columns.known)
     if anchors >= 2:
         return "absolute, from the known locations"
     choice = "set to span [-1, 1]" if columns.nominal is None else "matched to the nominal ones"

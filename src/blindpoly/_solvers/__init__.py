@@ -4,7 +4,8 @@
 ``Options`` (optional), a subclass of `BaseOptions`
 ``check(N, K, L, options)`` (optional), which raises ValueError for a shape that it cannot take
 
-A solver is imported only when it is used, so Numba loads only for those that need it.
+A solver says how its own search ended. Whether the answer can be trusted is decided later, in
+`_fitting/verdict.py`. A file that starts with `_` is no solver but a part of one.
 """
 
 import importlib
@@ -15,6 +16,8 @@ from typing import Any
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator
 
+from .._support.checks import require, spelt_number
+
 
 class BaseOptions(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True)
@@ -22,10 +25,8 @@ class BaseOptions(BaseModel):
     @field_validator("*", mode="before")
     @classmethod
     def _read_number(cls, value: Any, info: Any) -> Any:
-        """YAML leaves `1e4` as text, which is a fine way to write a whole number."""
-        if isinstance(value, str) and cls.model_fields[info.field_name].annotation is int:
-            return float(value)
-        return value
+        whole = cls.model_fields[info.field_name].annotation is int
+        return spelt_number(value) if whole else value
 
 
 class MultiStart(BaseOptions):
@@ -60,8 +61,3 @@ def parse_options(name: str, values: Mapping[str, Any]) -> BaseOptions:
 def check_shape(name: str, N: int, K: int, L: int, options: BaseOptions) -> None:
     if check := getattr(load(name), "check", None):
         check(N, K, L, options)
-
-
-def require(condition: object, message: str) -> None:
-    if not condition:
-        raise ValueError(message)

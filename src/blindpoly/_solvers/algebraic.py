@@ -14,10 +14,10 @@ Let B(a, b) be the part of the entrywise product (Ua)∘(Ub) outside S: its term
 
 import numpy as np
 
-from .._diagnose import flag_poor_fits
-from .._linalg import EPS, Array, outside
-from .._problem import Problem, Solution, Status
-from . import BaseOptions, require
+from .._problem import Claim, Problem, Solution, Status
+from .._support.arrays import EPS, Array, outside
+from .._support.checks import require
+from . import BaseOptions
 
 
 def check(N: int, K: int, L: int, options: BaseOptions) -> None:
@@ -26,25 +26,10 @@ def check(N: int, K: int, L: int, options: BaseOptions) -> None:
 
 
 def solve(problem: Problem, options: BaseOptions) -> Solution:
-    solution = Solution(locate(problem.U[:, :, : problem.K - 1]))
+    solution = Solution(locate(problem.U[:, :, : problem.K - 1]), claim=Claim.FORMULA)
     reason = "algebraic needs K − 1 independent channels and 2K − 1 different samples"
-    solution.flag(~applies(problem), Status.UNIDENTIFIABLE, reason)
-    reason = "noise or round-off has thrown the algebraic solution off; try auto"
-    harmless = np.maximum(problem.clean, rounding(problem))
-    flag_poor_fits(problem, solution, harmless, Status.UNIDENTIFIABLE, reason)
+    solution.flag(~problem.determined, Status.UNIDENTIFIABLE, reason)
     return solution
-
-
-def applies(problem: Problem) -> Array:
-    return (problem.rank >= problem.K - 1) & (problem.distinct >= 2 * problem.K - 1)
-
-
-def rounding(problem: Problem) -> Array:
-    """Return the squared residual that round-off in `locate` can explain on noise-free data.
-
-    At high degree that is seven digits of Y, while x is still better than a descent would make it.
-    """
-    return 1e6 * problem.exact * problem.noise_free
 
 
 def locate(U: Array) -> Array:

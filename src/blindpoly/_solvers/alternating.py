@@ -7,11 +7,11 @@ curve toward its nearest point: by a Gauss–Newton step, and now and then by a 
 import numpy as np
 from pydantic import Field
 
-from .._curve import regress, relocate, slide
-from .._diagnose import flag_local_minima
-from .._linalg import Array
-from .._problem import Problem, Solution
-from .._starts import best_of, pin, starting_points
+from .._curves.nearest import relocate, slide
+from .._curves.regression import regress
+from .._curves.starts import best_of, pin, starting_points
+from .._problem import Claim, Problem, Solution
+from .._support.arrays import Array
 from . import MultiStart
 
 RELOCATE_EVERY = 20
@@ -25,7 +25,7 @@ class Options(MultiStart):
 def solve(problem: Problem, options: Options) -> Solution:
     starts = starting_points(problem, options.starts, options.seed)
     solution = best_of(problem, (_alternate(problem, pin(problem, x), options) for x in starts))
-    flag_local_minima(problem, solution)
+    solution.claim = Claim.LOCAL_MINIMUM
     return solution
 
 

@@ -11,13 +11,12 @@ from dataclasses import replace
 import numpy as np
 from numpy.polynomial.chebyshev import chebvander
 
-from .._curve import regress, slopes
-from .._fisher import in_frame, noise_level
-from .._linalg import EPS, Array, dot, qr
-from .._metrics import centred, ratio
-from .._problem import Problem, Solution
-from .._statistics import f_test
-from . import algebraic, likelihood
+from .._curves.fisher import in_frame, noise_level
+from .._curves.regression import fitted, regress, slopes
+from .._curves.significance import f_test
+from .._problem import Claim, Problem, Solution
+from .._support.arrays import EPS, Array, centred, dot, qr, ratio
+from . import likelihood
 from .likelihood import Options
 
 FALSE_ALARM = 1e-6  # rare, because removing a warp that is not there costs far more than noise does
@@ -29,21 +28,23 @@ def solve(problem: Problem, options: Options) -> Solution:
     warp = solution.details["warp_degree"] = np.zeros(len(solution.x), dtype=int)
     if problem.nominal is None:
         return solution
-    curve = regress(solution.x, problem.Y, problem.K)
-    inexact = curve.rss > np.maximum(problem.exact, algebraic.rounding(problem))
+    curve = fitted(problem, solution)
+    inexact = curve.rss > problem.exact_by_formula
     if not inexact.any():
         return solution
     if problem.held.any():  # held rows would stick out of the warp, and hide it
         blind = replace(problem, known=np.full_like(problem.known, np.nan))
-        if algebraic.applies(blind).all():
-            curve = regress(likelihood.solve(blind, options).x, problem.Y, problem.K)
+        if blind.determined.all():
+            curve = fitted(blind, likelihood.solve(blind, options))
     sigma = noise_level(curve, problem.known)
+    t = curve.t.copy()
     for b in np.flatnonzero(inexact & _is_warped(curve.t, problem.nominal)):
         if solution.x_std is None:
             solution.x_std = np.full_like(solution.x, np.nan)
         solution.x[b], solution.x_std[b], warp[b] = _unwarp(
-            problem.take(np.array([b])), curve.t[b], sigma[b]
+            problem.take(np.array([b])), t[b], sigma[b]
         )
+        solution.curve, solution.claim = None, Claim.NOTHING
     return solution
 
 

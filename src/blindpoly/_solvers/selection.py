@@ -10,15 +10,15 @@ from math import comb, log10
 from typing import Any, Literal
 
 import numpy as np
-from numba import njit
 from numpy.polynomial.chebyshev import chebvander
 from pydantic import Field, field_validator
 
-from .._curve import regress
-from .._linalg import Array
-from .._metrics import align, to_unit
+from .._curves.regression import regress
+from .._paper.metrics import align
 from .._problem import Problem, Solution
-from . import BaseOptions, algebraic, require
+from .._support.arrays import Array, to_unit
+from .._support.checks import require
+from . import BaseOptions, algebraic
 
 MAX_PATTERNS = 10**8
 MAX_GRID = 10**5
@@ -55,6 +55,8 @@ def check(N: int, K: int, L: int, options: Options) -> None:
 
 
 def solve(problem: Problem, options: Options) -> Solution:
+    from ._selection_kernel import Tree, search
+
     (B, N, _), K = problem.Y.shape, problem.K
     on_grid, prune = not isinstance(options.grid, int), options.search == "branch-and-bound"
     # Known locations can join a grid only if it has units.
@@ -63,16 +65,15 @@ def solve(problem: Problem, options: Options) -> Solution:
     lowest, highest = _bounds(grid, known)
     basis = np.ascontiguousarray(chebvander(to_unit(grid), K - 1))
     guess = np.tile(np.arange(N, dtype=float), (B, 1))
-    if (direct := algebraic.applies(problem)).any():
+    if (direct := problem.determined).any():
         guess[direct] = align(algebraic.locate(problem.U[direct, :, : K - 1]), guess[direct])
     if prune and np.isnan(known).all() and np.ptp(np.diff(to_unit(grid))) < 1e-12:
         highest[0] = 0  # on an even grid a pattern ties with its shifts
-    tree, x, runs = _tree(N), np.empty((B, N)), []
+    tree = Tree(_order(N), lowest, highest, basis, prune)
+    x, runs = np.empty((B, N)), []
     for b, Y in enumerate(problem.Y):
         pattern, cost = _round_to_grid(guess[b], Y, K, grid, lowest, highest)
-        runs.append(
-            _search(basis, Y, tree, lowest, highest, pattern, cost, prune, options.max_iterations)
-        )
+        runs.append(search(tree, Y, pattern, cost, options.max_iterations))
         x[b] = grid[pattern]
     solution = Solution.of_search(x, *map(np.array, zip(*runs, strict=True)))
     solution.on_grid = on_grid
@@ -91,18 +92,18 @@ def _bounds(grid: Array, known: Array) -> tuple[Array, Array]:
     return lowest + row, highest + row
 
 
-def _tree(N: int) -> Array:
+def _order(N: int) -> Array:
     """Order the rows: the ends, then always the one farthest from those placed.
 
     Each line holds a row and its nearest placed neighbours to the left and right, or −1.
     """
-    tree, gaps = [(0, -1, -1), (N - 1, 0, -1)], [(0, N - 1)]
+    order, gaps = [(0, -1, -1), (N - 1, 0, -1)], [(0, N - 1)]
     for left, right in gaps:
         if right - left > 1:
             row = (left + right) // 2
-            tree.append((row, left, right))
+            order.append((row, left, right))
             gaps += [(left, row), (row, right)]
-    return np.array(tree)
+    return np.array(order)
 
 
 def _round_to_grid(
@@ -116,60 +117,3 @@ def _round_to_grid(
     patterns = np.maximum.accumulate(patterns - row, axis=1) + row
     costs = regress(grid[patterns], np.broadcast_to(Y, (len(ends), *Y.shape)), K).rss
     return patterns[costs.argmin()], costs.min()
-
-
-@njit(cache=True, nogil=True)
-def _search(
-    basis: Array, Y: Array, tree: Array, lowest: Array, highest: Array,
-    best: Array, least: float, prune: bool, budget: int,
-) -> tuple[int, bool]:  # fmt: skip
-    """Improve `best` in place, depth first. Return the nodes visited and whether that was all."""
-    (N, L), K = Y.shape, basis.shape[1]
-    factors, costs = np.zeros((N + 1, K, K + L)), np.zeros(N + 1)  # [R | QᵀY] above each depth
-    pattern, last, new = np.empty(N, np.int64), np.empty(N, np.int64), np.empty(K + L)
-    depth, nodes, entering = 0, 0, True
-    while depth >= 0:
-        row, left, right = tree[depth, 0], tree[depth, 1], tree[depth, 2]
-        if entering:  # leave room for the rows between this one and its neighbours
-            first = lowest[row] if left < 0 else max(lowest[row], pattern[left] + row - left)
-            last[row] = (
-                highest[row] if right < 0 else min(highest[row], pattern[right] + row - right)
-            )
-            pattern[row], entering = first - 1, False
-        pattern[row] += 1
-        if pattern[row] > last[row]:
-            depth -= 1
-            continue
-        if nodes == budget:
-            return nodes, False
-        nodes += 1
-        for k in range(K):
-            new[k] = basis[pattern[row], k]
-        for channel in range(L):
-            new[K + channel] = Y[row, channel]
-        cost = costs[depth] + _rotate_in(factors, depth, new)
-        if depth == N - 1:
-            if cost < least:
-                least = cost
-                for n in range(N):
-                    best[n] = pattern[n]
-        elif cost < least or not prune:
-            depth, entering = depth + 1, True
-            costs[depth] = cost
-    return nodes, True
-
-
-@njit(inline="always", error_model="numpy")
-def _rotate_in(factors: Array, depth: int, new: Array) -> float:
-    """Add a row to the factor at `depth`, store the result below, and return the cost it adds."""
-    _, K, width = factors.shape
-    for k in range(K):
-        norm = np.sqrt(factors[depth, k, k] ** 2 + new[k] ** 2)
-        c, s = (factors[depth, k, k] / norm, new[k] / norm) if norm > 0 else (1.0, 0.0)
-        for j in range(k, width):
-            old = factors[depth, k, j]
-            factors[depth + 1, k, j], new[j] = c * old + s * new[j], c * new[j] - s * old
-    added = 0.0
-    for j in range(K, width):
-        added += new[j] ** 2
-    return added

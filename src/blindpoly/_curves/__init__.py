@@ -1,0 +1,1 @@
+"""Numerics that the solvers share. The rows of Y lie on a curve t ↦ Wᵀv(t)."""

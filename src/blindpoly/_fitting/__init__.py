@@ -1,0 +1,1 @@
+"""`fit`: arguments → degree → gaps → solver → verdict → units."""

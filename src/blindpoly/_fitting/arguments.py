@@ -1,0 +1,108 @@
+"""Check the arguments of `fit`, and turn them into arrays."""
+
+import os
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .._support.arrays import Array
+from .._support.checks import require
+
+MAX_DEGREE = 20
+MAX_CHANNELS = 10_000
+MAX_ENTRIES = 2 * 10**8  # of N·max(L, K²) in one trial: about 1.6 GB for the largest array
+
+
+class Data(NamedTuple):
+    """A batch in the user's units."""
+
+    Y: Array  # (B, N, L), NaN in an empty cell
+    nominal: Array | None  # (B, N)
+    known: Array  # (N,), NaN where unknown
+
+    def trials(self, chosen: slice) -> "Data":
+        nominal = None if self.nominal is None else self.nominal[chosen]
+        return Data(self.Y[chosen], nominal, self.known)
+
+    def rows(self, chosen: Array) -> "Data":
+        nominal = None if self.nominal is None else self.nominal[:, chosen]
+        return Data(self.Y[:, chosen], nominal, self.known[chosen])
+
+    @property
+    def complete(self) -> Array:
+        """The rows with no empty cell."""
+        return np.asarray(~np.isnan(self.Y).any(axis=(0, 2)))
+
+    @property
+    def blind(self) -> bool:
+        """Whether any location is left to find."""
+        return bool(np.isnan(self.known).any())
+
+
+def channels(Y: Any) -> Array:
+    Y = _numbers(Y, "Y")
+    require(Y.ndim in (2, 3), f"Y must have shape (N, L) or (trials, N, L), not {Y.shape}")
+    require(Y.size > 0, f"Y is empty: its shape is {Y.shape}")
+    return Y
+
+
+def check_size(N: int, L: int, degree: Any) -> None:
+    whole = isinstance(degree, int | np.integer) and not isinstance(degree, bool)
+    require(
+        whole and 1 <= degree <= MAX_DEGREE,
+        f"degree must be a whole number from 1 to {MAX_DEGREE}, not {degree!r}",
+    )
+    require(L <= MAX_CHANNELS, f"{L:,} channels are past the limit of {MAX_CHANNELS:,}")
+    limit = MAX_ENTRIES // max(L, (int(degree) + 1) ** 2)
+    require(limit >= N, f"{N:,} samples are past the limit of {limit:,} at this width and degree")
+
+
+def check_rows(data: Data, degree: int) -> None:
+    complete, needed = data.complete, degree + 1 + data.blind
+    require(
+        complete.sum() >= needed,
+        f"too few samples: degree {degree} needs at least {needed} rows"
+        f"{'' if complete.all() else ' without an empty cell (NaN)'}, and Y has {complete.sum()}",
+    )
+
+
+def threads(workers: Any) -> int:
+    valid = isinstance(workers, int) and (workers > 0 or workers == -1)
+    require(valid, "workers must be ≥ 1 or -1")
+    return workers if workers > 0 else os.cpu_count() or 1
+
+
+def nominal_locations(nominal: Any, B: int, N: int) -> Array | None:
+    if nominal is None:
+        return None
+    u = _numbers(nominal, "nominal")
+    require(
+        u.shape in [(N,), (B, N)], f"nominal needs one entry for each of {N} rows, not {u.shape}"
+    )
+    require(not np.isnan(u).any(), "nominal has a missing value (NaN)")
+    require((np.ptp(u, axis=-1) > 0).all(), "nominal is constant")
+    return np.broadcast_to(u, (B, N))
+
+
+def known_locations(known: Any, N: int) -> Array:
+    x = np.full(N, np.nan) if known is None else _numbers(known, "known")
+    require(x.shape == (N,), f"known needs one entry for each of {N} rows, not {x.shape}")
+    return x
+
+
+def _numbers(values: Any, name: str) -> Array:
+    try:
+        zoned = getattr(getattr(values, "dtype", None), "tz", None) is not None
+        array = np.asarray(values, dtype="datetime64[ns]" if zoned else None)
+        if array.dtype.kind in "Mm":  # instants and durations count in seconds
+            array = (array - np.zeros((), array.dtype)) / np.timedelta64(1, "s")
+        elif array.dtype.kind == "O" and hasattr(values, "to_numpy"):  # pandas' own missing value
+            array = values.to_numpy(dtype=float, na_value=np.nan)
+        require(array.dtype.kind != "c", "it is complex")
+        array = np.array(array, dtype=float, order="C", copy=None)
+    except (TypeError, ValueError) as error:
+        raise ValueError(f"{name} must hold real numbers only: {error}") from None
+    if np.ma.isMaskedArray(values):
+        array = np.where(np.ma.getmaskarray(values), np.nan, array)
+    require(not np.isinf(array).any(), f"{name} holds an infinite value")
+    return array

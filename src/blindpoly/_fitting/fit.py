@@ -1,0 +1,82 @@
+"""The public entry point."""
+
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+from typing import Any
+
+from numpy.typing import ArrayLike
+
+from .. import _solvers
+from .._result import Fit, concatenate, only_trial
+from . import arguments, gaps, units
+from .arguments import Data
+from .degree import choose_degree
+from .solving import solve
+from .verdict import judge
+
+CHUNK = 2**16  # entries of Y that are solved together: enough to hide Python, few enough to cache
+
+
+def fit(
+    Y: ArrayLike,
+    degree: int | None = None,
+    solver: str = "auto",
+    nominal: ArrayLike | None = None,
+    known: ArrayLike | None = None,
+    *,
+    workers: int = 1,
+    **options: Any,
+) -> Fit:
+    """Recover the locations x and the polynomials W from Y = V(x)W.
+
+    Parameters
+    ----------
+    Y : (N, L), a row for each sample and a column for each channel, or (trials, N, L).
+        NaN marks an empty cell.
+    degree : K − 1. Chosen from the data if omitted.
+    solver : auto, likelihood, algebraic, scp, alternating or selection.
+    nominal : (N,) the intended locations, in any units. Local solvers start there.
+    known : (N,) locations to hold fixed, with NaN where unknown.
+    workers : threads for a batch, or −1 for one on each core. Results do not depend on it.
+    options : the solver's own, such as `max_iterations`, `starts`, `seed`, `grid` and `search`.
+
+    Returns
+    -------
+    A `Fit`. Check its `status`. The shift and scale of `x` come from `known`, else from the grid
+    of `selection`, else from `nominal`. With none of them `x` spans [−1, 1] and its first entry
+    is not above its last.
+
+    Raises
+    ------
+    ValueError for a bad argument, or a shape that the solver cannot take.
+    """
+    Y = arguments.channels(Y)
+    batch = Y if Y.ndim == 3 else Y[None]
+    B, N, L = batch.shape
+    arguments.check_size(N, L, 1 if degree is None else degree)
+    nominal = arguments.nominal_locations(nominal, B, N)
+    data = Data(batch, nominal, arguments.known_locations(known, N))
+    settings = _solvers.parse_options(solver, options)
+    threads = arguments.threads(workers)
+
+    # Trials with empty cells or a degree of their own have shapes of their own.
+    alone = degree is None or not data.complete.all()
+    size = 1 if alone else min(max(CHUNK // (N * L), 1), -(-B // threads))
+    chunks = (data.trials(slice(first, first + size)) for first in range(0, B, size))
+    fit_chunk = partial(_fit_chunk, degree=degree, solver=solver, options=settings)
+    with ThreadPoolExecutor(threads) as pool:
+        parts = list((map if threads == 1 else pool.map)(fit_chunk, chunks))
+    return concatenate(parts) if Y.ndim == 3 else only_trial(parts[0])
+
+
+def _fit_chunk(data: Data, degree: int | None, solver: str, options: _solvers.BaseOptions) -> Fit:
+    arguments.check_rows(data, int(degree or 1))
+    K = 1 + int(degree or choose_degree(data.rows(data.complete)))
+    if data.blind:
+        _solvers.check_shape(solver, int(data.complete.sum()), K, data.Y.shape[2], options)
+    filled = gaps.fill(data, K)
+    problem, unit = units.strip(filled.data, K)
+    solution = solve(problem, solver, options)
+    judge(problem, solution)
+    result = units.restore(filled.data, unit, problem, solution, solver)
+    return gaps.reopen(result, filled, data.known)

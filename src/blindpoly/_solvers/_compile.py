@@ -1,0 +1,11 @@
+"""Compiling a kernel with Numba."""
+
+from collections.abc import Callable
+from typing import Any
+
+from numba import njit
+
+
+def compiled(function: Callable[..., Any], **flags: Any) -> Any:
+    """Compile on first use, release the interpreter's lock, and keep the code on disk."""
+    return njit(cache=True, nogil=True, **flags)(function)

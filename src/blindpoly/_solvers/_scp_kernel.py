@@ -1,0 +1,251 @@
+"""The iteration of `scp.py`, compiled. The tests hold the two to the same steps.
+
+Write the step as x + t·d, where d = x̂ − x and t = 1 − α. Column k of V is then x^k + Σ_j t^j A_kj
+with A_kj = C(k, j) x^(k−j) d^j, which gives the coefficients of f in t.
+
+An iteration is three passes over the samples. The kernel is compiled once for each K: the loops
+over k then unroll, the running sums stay in registers, and the loops over samples vectorise.
+"""
+
+from collections.abc import Callable
+from functools import cache
+from typing import Any
+
+import numpy as np
+from numba import carray, njit, types
+from numba.core import cgutils
+from numba.extending import intrinsic
+
+from .._support.arrays import Array
+from ._compile import compiled
+
+PADDING = 8  # zero samples change no sum, and spare the vector loops their scalar tails
+
+# Sums may be reordered and fused, which vectorising needs. Nothing else of fast-math is allowed.
+_FLAGS: dict[str, Any] = {"fastmath": {"reassoc", "contract"}, "error_model": "numpy"}
+_inline = njit(inline="always", **_FLAGS)
+
+
+def iterate(
+    U: Array, x: Array, p: float, radius: float, decay: float, tolerance: float, budget: int
+) -> tuple[Array, int, bool]:
+    """Do what `scp.iterate` does."""
+    N, K = U.shape
+    padded = np.zeros((K + 1, N + -N % PADDING))
+    padded[:K, :N], padded[K, :N] = U.T, x
+    iterations, finished = _kernel(K)(padded[:K], padded[K], p, radius, decay, tolerance, budget)
+    return padded[K, :N], iterations, finished
+
+
+@cache
+def _kernel(K: int) -> Callable[..., tuple[int, bool]]:
+    """Compile the iteration for one K. It updates x in place."""
+    SQUARE, CUBE, TERMS = K * K, K * K * K, 2 * K - 1
+
+    def descend(
+        U: Array, x: Array, p: float, radius: float, decay: float, tolerance: float, budget: int
+    ) -> tuple[int, bool]:
+        N = len(x)
+        R, d = np.zeros((K, N)), np.zeros(N)
+        line, work = np.zeros(TERMS), np.zeros((TERMS + 3, TERMS + 1))
+        UV, RA = carray(_stack(SQUARE), (K, K)), carray(_stack(SQUARE), (K, K))
+        UA, AA = carray(_stack(CUBE), (K, K, K)), carray(_stack(CUBE), (K, K, K))
+        scratch = carray(_stack(K), K), UA, AA, RA
+        t, length, previous, iteration = 0.0, np.inf, np.inf, 0
+        while True:
+            _move(K, U, x, t, d, UV)
+            cost, slope = _linearise(K, U, x, UV, R, d)
+            finished = t * length <= tolerance or cost >= previous or slope == 0
+            if finished or iteration == budget:
+                return iteration, finished
+            scale, length = _trust_region_step(d, slope, p, radius)
+            _restrict_to_line(K, U, x, scale, d, R, scratch, line)
+            t = _minimise_on_segment(TERMS - 1, line, work)
+            previous, radius, iteration = cost, radius * decay, iteration + 1
+
+    # Numba names cache files after the function, and jobs with different K must not race for one.
+    descend.__qualname__ = f"descend_K{K}"
+    return compiled(descend, **_FLAGS)
+
+
+def _reserve(_: Any, size: Any) -> Any:
+    """Reserve `size` doubles on the stack, where the compiler can turn them into registers."""
+
+    def emit(context: Any, builder: Any, *_: Any) -> Any:
+        double = context.get_data_type(types.float64)
+        return cgutils.alloca_once(builder, double, size=size.literal_value)
+
+    return types.CPointer(types.float64)(size), emit
+
+
+_stack: Any = intrinsic(prefer_literal=True)(_reserve)
+
+
+@_inline
+def _move(K: int, U: Array, x: Array, t: float, d: Array, UV: Array) -> None:
+    """First pass: step to x + t·d, and set UV = UᵀV(x). Column 0 of V never changes."""
+    for k in range(K):
+        for i in range(K):
+            UV[k, i] = 0.0
+    for n in range(len(x)):
+        power = location = x[n] + t * d[n]
+        x[n] = location
+        for k in range(1, K):
+            for i in range(K):
+                UV[k, i] += U[i, n] * power
+            power *= location
+
+
+@_inline
+def _linearise(K: int, U: Array, x: Array, UV: Array, R: Array, g: Array) -> tuple[float, float]:
+    """Second pass: set R = PV(x) and the gradient g. Return the cost and ‖g‖²."""
+    cost = slope = 0.0
+    for n in range(len(x)):
+        location, power, gradient = x[n], 1.0, 0.0
+        for k in range(1, K):
+            residual = power * location
+            for i in range(K):
+                residual -= U[i, n] * UV[k, i]
+            R[k, n] = residual
+            cost += residual * residual
+            gradient += k * power * residual
+            power *= location
+        g[n] = gradient
+        slope += gradient * gradient
+    return cost / 2, slope
+
+
+@_inline
+def _trust_region_step(g: Array, slope: float, p: float, radius: float) -> tuple[float, float]:
+    """Overwrite g so that d = scale·g minimises gᵀd in the p-norm ball. Return scale and ‖d‖₂."""
+    if p == 2:
+        return -radius / np.sqrt(slope), radius
+    steepest = 0
+    for n in range(len(g)):
+        if abs(g[n]) > abs(g[steepest]):
+            steepest = n
+    moved = 0.0
+    for n in range(len(g)):
+        g[n] = np.sign(g[n]) if p != 1 or n == steepest else 0.0
+        moved += abs(g[n])
+    return -radius, radius * np.sqrt(moved)
+
+
+@_inline
+def _restrict_to_line(
+    K: int, U: Array, x: Array, scale: float, d: Array, R: Array, scratch: Any, line: Array
+) -> None:
+    """Third pass: scale d, and set `line` to the coefficients of f(x + t·d) − f(x) in t.
+
+    They come from ⟨R_k, A_kj⟩ and ⟨PA_ki, PA_kj⟩ = ⟨A_ki, A_kj⟩ − ⟨UᵀA_ki, UᵀA_kj⟩. That difference
+    loses digits, but only in the step length: the cost and gradient come from R itself.
+    """
+    a, UA, AA, RA = scratch
+    for k in range(K):
+        for j in range(K):
+            RA[k, j] = 0.0
+            for i in range(K):
+                UA[k, j, i] = AA[k, j, i] = 0.0
+    for n in range(len(x)):
+        location, step = x[n], scale * d[n]
+        d[n] = step
+        for j in range(K):
+            a[j] = 1.0 if j == 0 else 0.0
+        for k in range(1, K):
+            for j in range(K - 1, 0, -1):  # Pascal's rule takes a from A_(k−1) to A_k
+                if j <= k:
+                    a[j] = step * a[j - 1] + (location * a[j] if j < k else 0.0)
+            a[0] *= location
+            for j in range(1, K):
+                if j <= k:
+                    RA[k, j] += R[k, n] * a[j]
+                    for i in range(K):
+                        UA[k, j, i] += U[i, n] * a[j]
+                        if 1 <= i <= j:
+                            AA[k, j, i] += a[i] * a[j]
+    for j in range(2 * K - 1):
+        line[j] = 0.0
+    for k in range(1, K):
+        for j in range(1, K):
+            for i in range(1, K):
+                if i <= j <= k:
+                    product = AA[k, j, i]
+                    for column in range(K):
+                        product -= UA[k, j, column] * UA[k, i, column]
+                    line[i + j] += product / 2 if i == j else product
+            if j <= k:
+                line[j] += RA[k, j]
+
+
+@_inline
+def _minimise_on_segment(degree: int, c: Array, work: Array) -> float:
+    """Return the global minimiser on [0, 1] of a polynomial c that descends at 0.
+
+    Nearly always, Descartes' rule of signs shows that the derivative has at most one root there.
+    """
+    slope, signs = work[1], work[0]
+    for j in range(degree):
+        signs[j] = slope[j] = (j + 1) * c[j + 1]
+    for i in range(degree - 1):  # substitute t = 1/(1 + s), which maps (0, ∞) onto (0, 1)
+        for j in range(1, degree - i):
+            signs[j] += signs[j - 1]
+    changes = 0
+    for j in range(degree - 1):
+        changes += (signs[j] < 0) != (signs[j + 1] < 0)
+    if changes == 0:
+        return 1.0 if slope[0] < 0 else 0.0
+    if changes == 1 and slope[0] < 0:
+        return _root(degree - 1, slope, 0.0, 1.0)
+    return _minimise_among_roots(degree, c, work)
+
+
+@njit(**_FLAGS)
+def _minimise_among_roots(degree: int, c: Array, work: Array) -> float:
+    """Compare all stationary points. The roots of a derivative bracket those of the one before."""
+    for j in range(degree + 1):
+        work[0, j] = c[j]
+    for order in range(1, degree):
+        for j in range(degree - order + 1):
+            work[order, j] = (j + 1) * work[order - 1, j + 1]
+    roots, count = work[degree + 1], 0
+    for order in range(degree - 1, 0, -1):
+        derivative, low, found = work[order], 0.0, 0
+        roots[count] = 1.0
+        for i in range(count + 1):
+            high = roots[i]
+            at_low = _horner(degree - order, derivative, low)[0]
+            if (at_low < 0) != (_horner(degree - order, derivative, high)[0] < 0):
+                roots[found] = _root(degree - order, derivative, low, high)
+                found += 1
+            low = high
+        count = found
+    best = 1.0
+    for i in range(count):
+        if _horner(degree, c, roots[i])[0] < _horner(degree, c, best)[0]:
+            best = roots[i]
+    return best
+
+
+@njit(forceinline=True, **_FLAGS)
+def _root(degree: int, c: Array, low: float, high: float) -> float:
+    """Find the one root of c between `low` and `high` by Newton's method, kept in its bracket."""
+    t = low
+    value, slope = _horner(degree, c, t)
+    rising = value < 0
+    for _ in range(100):
+        step = value / slope
+        if abs(step) <= 1e-8 * t:  # convergence is quadratic, so this step completes the digits
+            return t - step
+        t = t - step if low < t - step < high else (low + high) / 2
+        value, slope = _horner(degree, c, t)
+        low, high = (t, high) if (value < 0) == rising else (low, t)
+    return t
+
+
+@njit(forceinline=True, **_FLAGS)
+def _horner(degree: int, c: Array, t: float) -> tuple[float, float]:
+    """Return the value and the slope at t of the polynomial c."""
+    value, slope = c[degree], 0.0
+    for j in range(degree - 1, -1, -1):
+        value, slope = value * t + c[j], slope * t + value
+    return value, slope

@@ -1,0 +1,1 @@
+"""Helpers that know nothing of polynomials: argument checks, arrays and files."""

@@ -1,0 +1,1 @@
+"""A user's file → named columns. Nothing here knows of solvers."""

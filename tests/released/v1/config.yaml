@@ -1,0 +1,16 @@
+seed: 11
+experiments:
+  paper:
+    N: 30
+    shapes: [{K: 3, L: 3}]
+    delta: [30, 60]
+    trials: 6
+    solvers: [scp]
+  noisy:
+    N: 12
+    shapes: [{K: 3, L: 3}]
+    delta: 0.5
+    snr_db: 60
+    domain: [0, 5]
+    trials: 4
+    solvers: [algebraic, auto, {name: likelihood, starts: 2}]
