@@ -42,7 +42,7 @@ experiments:
     N: 30
     shapes: [{K: 3, L: 3}, {K: 4, L: 4}]
     delta: [1, 30]
-    snr_db: [20, 30, 40, 50, 60, 80]
+    snr_db: [0, 10, 20, 30, 40, 50, 60, 80]
     trials: 200
     solvers: [scp, algebraic, auto]
 
@@ -74,3 +74,20 @@ experiments:
       - name: scp
         max_iterations: [1, 2, 5, 10, 20, 50, 100, 200, 500, 1000, 2000, 5000, 10000, 20000]
     figure: descent
+
+  clocks:
+    N: 30
+    shapes: [{K: 3, L: 3}]
+    delta: [1, 10, 20, 30, 40, 50, 60, 100, 140]
+    clock: [paper, uniform, gaussian, drift]
+    trials: 1000
+    solvers: [scp]
+
+  known:
+    N: 30
+    shapes: [{K: 3, L: 3}]
+    delta: [1, 30]
+    snr_db: 40
+    known: [0, 1, 2, 3, 5, 10, 20]
+    trials: 200
+    solvers: [likelihood, auto]

@@ -14,10 +14,20 @@ def rng():
     return np.random.default_rng(0)
 
 
+def outside_data(name):
+    path = Path(os.environ.get("BLINDPOLY_DATA", "missing")) / name
+    if not path.exists():
+        pytest.skip(f"set BLINDPOLY_DATA to a folder that holds {name}")
+    return path
+
+
 @pytest.fixture(scope="session")
 def thermocouples():
     """The NIST ITS-90 table: a column of °C, then a column of mV for each type."""
-    path = Path(os.environ.get("BLINDPOLY_DATA", "missing")) / "thermocouples.csv"
-    if not path.exists():
-        pytest.skip("set BLINDPOLY_DATA to a folder that holds thermocouples.csv")
-    return np.loadtxt(path, delimiter=",", skiprows=1)
+    return np.loadtxt(outside_data("thermocouples.csv"), delimiter=",", skiprows=1)
+
+
+@pytest.fixture(scope="session")
+def recordings():
+    """The folder of real recordings that docs/recordings.md describes."""
+    return outside_data("recordings")

@@ -2,12 +2,14 @@
 
 import numpy as np
 
-from blindpoly import fit, pne
+from blindpoly import fit, pne, vandermonde
+from blindpoly._curves.fisher import unbiased_bound
+from blindpoly._curves.posterior import bayesian_bound
 from blindpoly._paper.scenario import Scenario
 
 
-def draw(K=3, L=3, delta=1, snr_db=np.inf, N=30, trials=1):
-    cell = Scenario(N, K, L, delta, snr_db)
+def draw(K=3, L=3, delta=1, snr_db=np.inf, N=30, trials=1, clock="paper"):
+    cell = Scenario(N, K, L, delta, snr_db, clock=clock)
     return cell, cell.draw(0, 0, trials)
 
 
@@ -21,3 +23,15 @@ def solve(cell, draws, solver, **options):
     """Return the fit and its PNE."""
     result = fit(draws.Y, cell.K - 1, solver, cell.nominal, **options)
     return result, pne(result.x, draws.x, cell.period)
+
+
+def bound(cell, draws, bayesian=False):
+    """Return the least RMS PNE of each trial."""
+    truth = draws.x, vandermonde(draws.x, cell.K) @ draws.W, cell.K, draws.sigma
+    rows = cell.known_rows
+    error = bayesian_bound(*truth, cell.jitter, rows) if bayesian else unbiased_bound(*truth, rows)
+    return error / (cell.N * cell.period)
+
+
+def rms(values, axis=None):
+    return np.sqrt(np.mean(np.square(values), axis=axis))

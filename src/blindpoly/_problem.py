@@ -1,15 +1,18 @@
 """What a solver is given, and what it gives back."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields, replace
 from enum import Enum, StrEnum, auto
 from functools import cached_property
 from typing import NamedTuple, Self
 
 import numpy as np
 
-from ._support.arrays import EPS, Array, left_singular
+from ._support.arrays import EPS, Array, left_singular, ratio, to_unit
 
 START_RANGE = 3.0  # solvers see locations on the paper's domain [−3, 3], whatever the user's units
+WIDE = 0.1  # of the spread of the clock: a jitter past this is no longer a small correction
+TIGHT = 0.05  # of the variation of a channel: a fit that leaves more is a loose one
+ROUND_OFF = 1e-26  # of a sum of squares: thirteen digits
 
 
 class Status(StrEnum):
@@ -19,6 +22,7 @@ class Status(StrEnum):
     COLLAPSED = "collapsed"
     MAX_ITERATIONS = "max_iterations"
     UNIDENTIFIABLE = "unidentifiable"
+    MISFIT = "misfit"
 
 
 class Claim(Enum):
@@ -47,6 +51,8 @@ class Problem:
     s: Array  # (B, min(N, L)) their singular values
     rank: Array  # (B,) independent channels, the constant aside
     distinct: Array  # (B,) different rows
+    clock_origin: Array  # (B,) in the user's units, `nominal` is clock_origin + clock_unit·nominal
+    clock_unit: Array
 
     @classmethod
     def of(cls, Y: Array, K: int, nominal: Array | None, known: Array) -> Self:
@@ -62,15 +68,26 @@ class Problem:
         distinct = 1 + np.sum(np.diff(mix) > round_off / np.sqrt(Y.shape[1]), axis=1)
         U, s = left_singular(balanced)
         rank = np.sum(s > round_off + 8 * EPS * s[:, :1], axis=1)
-        return cls(Y, K, nominal, known, U, s, rank, distinct)
+        origin, unit = np.zeros(len(Y)), np.ones(len(Y))
+        if nominal is not None:
+            unit = np.ptp(nominal, axis=1) / (2 * START_RANGE)
+            origin, nominal = (
+                nominal.min(axis=1) + START_RANGE * unit,
+                START_RANGE * to_unit(nominal),
+            )
+        return cls(Y, K, nominal, known, U, s, rank, distinct, origin, unit)
+
+    def divided_by(self, noise: Array) -> "Problem":
+        """Return the problem with each channel in units of its noise, and so of one noise level."""
+        Y = self.Y / noise[:, None]
+        return Problem.of(Y, self.K, self.nominal, self.known)
 
     def take(self, trials: Array) -> Self:
         """Return some of the trials, chosen by index or by mask."""
         if trials.dtype == bool and trials.all():
             return self
-        arrays = {
-            name: getattr(self, name) for name in ("Y", "nominal", "U", "s", "rank", "distinct")
-        }
+        shared = ("K", "known")
+        arrays = {f.name: getattr(self, f.name) for f in fields(self) if f.name not in shared}
         return replace(self, **{name: a[trials] for name, a in arrays.items() if a is not None})
 
     @cached_property
@@ -93,7 +110,7 @@ class Problem:
     @cached_property
     def round_off(self) -> Array:
         """What arithmetic alone can leave: thirteen digits of Y."""
-        return 1e-26 * np.maximum(np.einsum("bnl,bnl->b", self.Y, self.Y), 1)
+        return ROUND_OFF * np.maximum(np.einsum("bnl,bnl->b", self.Y, self.Y), 1)
 
     @property
     def exact(self) -> Array:
@@ -128,6 +145,11 @@ class Problem:
         """
         return np.maximum(0.05 * self.s[:, : self.K - 1][:, -1] ** 2, self.exact_by_formula)
 
+    def fits_exactly(self, curve: "Curve") -> Array:
+        """Whether nothing is left, not even in a channel whose units are too small to count."""
+        each = curve.channel_rss <= 1e-12 * np.einsum("bnl,bnl->bl", self.Y, self.Y)
+        return (curve.rss <= self.exact_by_formula) & each.all(axis=1)
+
 
 class Curve(NamedTuple):
     """The regression of Y on given locations."""
@@ -137,6 +159,18 @@ class Curve(NamedTuple):
     C: Array  # (B, K, L) Chebyshev coefficients
     R: Array  # (B, N, L) residual
     rss: Array  # (B,) its squared norm
+
+    @property
+    def channel_rss(self) -> Array:
+        return np.einsum("bnl,bnl->bl", self.R, self.R)
+
+    def unexplained(self, Y: Array) -> Array:
+        """Return the residual as a share of the variation, in the median channel."""
+        return np.median(np.sqrt(ratio(self.channel_rss, Y.shape[1] * Y.var(axis=1))), axis=1)
+
+    def divided_by(self, noise: Array) -> "Curve":
+        R = self.R / noise[:, None]
+        return Curve(self.t, self.Q, self.C / noise[:, None], R, np.einsum("bnl,bnl->b", R, R))
 
     def take(self, trials: Array) -> "Curve":
         return Curve(*(array[trials] for array in self))
@@ -159,7 +193,8 @@ class Solution:
     x_std: Array | None = None  # in the units of x; NaN rows are left to the Cramér–Rao bound
     curve: Curve | None = None  # the regression on x, if it is at hand
     claim: Claim = Claim.NOTHING
-    claimed: Curve | None = None  # the curve of the claim, if `fit` has since set known rows
+    claimed: Curve | None = None  # the curve that the claim is about, if x has moved since
+    noise: Array | None = None  # (B, L) each channel's σ, in the trials that weighed the clock
 
     def __post_init__(self) -> None:
         B = len(self.x)
@@ -195,6 +230,12 @@ class Solution:
             getattr(self, name)[trials] = getattr(other, name)[rows]
         for name, values in self.details.items():
             values[trials] = other.details[name][rows]
+        for name in ("x_std", "noise"):
+            if (mine := getattr(self, name)) is not None:
+                theirs = getattr(other, name)
+                mine[trials] = np.nan if theirs is None else theirs[rows]
+        if self.claimed and other.curve:
+            self.claimed.put(trials, other.curve, rows)
         if self.curve and other.curve:
             self.curve.put(trials, other.curve, rows)
         else:

@@ -24,7 +24,7 @@ class Fit:
     status : a `Status`; only `converged` can be used
     reason : why the status is not `converged`, else empty
     degree, solver : as given, or as chosen
-    details : numbers of the solver's own, such as `warp_degree` for `auto`
+    details : numbers of the solver's own, such as `jitter` and `warp_degree` for `auto`
     """
 
     x: Array

@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 from scipy import stats
 
 from blindpoly import vandermonde
+from blindpoly._paper.clocks import CLOCKS
 from blindpoly._paper.scenario import Scenario
 
 CELL = Scenario(N=30, K=3, L=4, delta=10)
@@ -44,3 +45,33 @@ def test_draws_follow_the_seed_and_the_cell_but_not_their_spelling():
     assert (W == replace(CELL, delta=10.0).draw(1, 0, 1).W).all()
     assert (W != CELL.draw(2, 0, 1).W).all()
     assert (W != replace(CELL, delta=10.5).draw(1, 0, 1).W).all()
+
+
+@pytest.mark.parametrize("clock", CLOCKS)
+def test_every_clock_has_the_papers_rms(clock):
+    cell = replace(CELL, clock=clock)
+    jitter = cell.draw(1, 0, 4000).x - cell.nominal
+    expected = stats.truncnorm(-1, 1).std() * 10 * (6 / 29) / 2
+    assert np.sqrt(np.mean(jitter**2)) == pytest.approx(expected, rel=0.02)
+    assert cell.jitter == pytest.approx(expected)
+
+
+@pytest.mark.parametrize(
+    ("clock", "law", "order"),
+    [
+        ("uniform", stats.uniform(-(3**0.5), 12**0.5), 0),
+        ("gaussian", stats.norm, 0),
+        ("drift", stats.norm, 1),
+    ],
+)
+def test_the_other_clocks_follow_their_laws(clock, law, order):
+    values = np.diff(replace(CELL, clock=clock).draw(1, 0, 500).x - CELL.nominal, order)
+    assert stats.kstest(values.ravel() / values.std(), law.cdf).pvalue > 0.01
+    assert abs(np.corrcoef(values[:, 1:].ravel(), values[:, :-1].ravel())[0, 1]) < 0.03
+
+
+@given(st.integers(0, 30))
+def test_known_rows_are_as_many_as_asked_and_change_no_draw(count):
+    cell = replace(CELL, known=count)
+    assert cell.known_rows.sum() == count
+    np.testing.assert_array_equal(cell.draw(1, 0, 2).Y, CELL.draw(1, 0, 2).Y)

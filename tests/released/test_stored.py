@@ -76,3 +76,12 @@ def test_released_targets_exist(rerun):
     targets = """figures studies notebooks report archive verify redraw recompute reference test
     bench check lock install"""
     Project(ROOT).call("make", "--dry-run", *targets.split())
+
+
+@pytest.mark.parametrize("table", ["summary.csv", "trials.csv"])
+def test_a_version_1_table_is_read_whole_with_todays_columns(rerun, table):
+    old, new = (load_table(root / "results/noisy" / table) for root in (V1, rerun))
+    assert list(old) == list(new)
+    assert (set(old.clock), set(old.known)) == ({"paper"}, {0})
+    stored = pd.read_csv(V1 / "results/noisy" / table).drop(columns="options")
+    pd.testing.assert_frame_equal(old[list(stored)], stored)

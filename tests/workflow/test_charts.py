@@ -17,6 +17,8 @@ ONE = {
     "L": [3],
     "delta": [1],
     "snr_db": [np.inf],
+    "clock": ["paper"],
+    "known": [0],
 }
 
 
@@ -24,6 +26,8 @@ ONE = {
     ("sweep", "axis", "panels"),
     [
         ({}, "jitter", 2),
+        ({"clock": ["paper", "drift", "uniform"], "delta": [1, 2]}, "jitter", 2),
+        ({"known": [0, 2, 5], "snr_db": [40], "solver": ["scp", "auto"]}, "known", 2),
         ({"N": [10, 100, 1000], "solver": ["scp", "auto"]}, "samples", 2),
         ({"snr_db": [20, 40, np.inf], "L": [3, 4]}, "SNR", 1),
         ({"options": ["", "starts=2", "starts=5", "starts=9"], "delta": [1, 2]}, "starts", 2),
@@ -35,9 +39,11 @@ ONE = {
 def test_the_axis_is_the_longest_sweep(sweep, axis, panels, tmp_path):
     summary = pd.DataFrame(product(*(ONE | sweep).values()), columns=list(ONE))
     metrics = [
-        name + end for name in ("median_pne", "success_rate") for end in ("", "_low", "_high")
+        name + end
+        for name in ("median_pne", "success_rate", "median_unaligned_pne")
+        for end in ("", "_low", "_high")
     ]
-    summary[[*metrics, "median_bound", "median_clock_pne"]] = 0.5
+    summary[[*metrics, "median_bound", "median_bayes_bound", "median_clock_pne"]] = 0.5
     figure = draw(summary.assign(trials=5), "")
     save(figure, tmp_path / "chart.png")
     assert len(figure.axes) == panels

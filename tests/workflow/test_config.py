@@ -36,6 +36,8 @@ def parse(name="a", **changes):
         ({"trials": True}, "a.trials"),
         ({"trials": 1e12}, "trials: 200,000,000 shards"),
         ({"domain": [3, -3]}, "a.domain"),
+        ({"clock": "quartz"}, "a.clock[0]: choose from paper, uniform"),
+        ({"known": 31}, "known must be at most N"),
         ({"figure": "pie"}, "a.figure: choose from curves"),
         *(({"name": n}, "the name") for n in ["../up", "a b", "$(touch x)", "_store", "a\n", "-n"]),
     ],

@@ -39,9 +39,9 @@ FAULTS = {
         "+= power * res",
     ),
     "median_jitter": (
-        "src/blindpoly/_paper/scenario.py",
-        "_quantile(TAIL + (1 - 2 * TAIL) * jitter)",
-        "(2 * jitter - 1)",
+        "src/blindpoly/_paper/clocks.py",
+        "quantile(TAIL + (1 - 2 * TAIL) * p)",
+        "2 * p - 1",
     ),
 }
 

@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 from scipy import stats
 
+import solve_trials
 from blindpoly import fit, pne
 from blindpoly._paper.scenario import Scenario
 from common import intervals
@@ -34,7 +35,7 @@ def test_trials_and_summary_match_a_direct_computation(finished):
 
 def test_provenance_says_how_to_repeat_the_run(finished):
     record = json.loads((finished / "results/other/provenance.json").read_text())
-    assert (record["format_version"], record["config"]["seed"]) == (1, 7)
+    assert (record["format_version"], record["config"]["seed"]) == (2, 7)
     assert record["config"]["experiments"]["other"]["domain"] == [-3, 3]
     assert record["solvers"][1]["options"]["max_iterations"] == 500
     assert record["solved_with"][0]["packages"]["numpy"] == np.__version__
@@ -43,8 +44,8 @@ def test_provenance_says_how_to_repeat_the_run(finished):
 
 
 def test_a_later_format_is_refused(tmp_path):
-    (tmp_path / "a.csv").write_text("options,format_version\n,2\n")
-    with pytest.raises(SystemExit, match="format version 2"):
+    (tmp_path / "a.csv").write_text("options,format_version\n,3\n")
+    with pytest.raises(SystemExit, match="format version 3"):
         load_table(tmp_path / "a.csv")
 
 
@@ -87,3 +88,15 @@ def test_the_interval_of_the_mean_covers(rng):
 )
 def test_verdicts(claim, interval, expected):
     assert verdict(CLAIMS[claim], *interval) == expected
+
+
+def test_known_locations_reach_the_solver_and_the_unaligned_error_is_reported():
+    cell = Scenario(12, 3, 3, 0.5, 50, clock="uniform", known=3)
+    draws = cell.draw(7, 0, 4)
+    result = solve_trials.solve(draws, cell, {"solver": "auto", "options": {}})
+    np.testing.assert_array_equal(np.flatnonzero((result.x == draws.x).all(axis=0)), [0, 6, 11])
+    columns = solve_trials.score(result, draws, cell)
+    unaligned = np.linalg.norm(result.x - draws.x, axis=1) / (12 * 6 / 11)
+    np.testing.assert_allclose(columns["unaligned_pne"], unaligned)
+    assert (columns["pne"] <= unaligned).all()
+    np.testing.assert_array_equal(columns["solver_jitter"], result.details["jitter"])

@@ -31,7 +31,7 @@ EDITS = {
         PAPER | EXAMPLE | {"solve_trials": 2},
     ),
     "an imported solver": (f"{SOLVERS}/likelihood.py", "(500", "(501", OTHER | {"solve_trials": 1}),
-    "the scenario": ("src/blindpoly/_paper/scenario.py", "period / 2", "period / 3", EVERYTHING),
+    "the scenario": ("src/blindpoly/_paper/scenario.py", "snr_db / 20", "snr_db / 21", EVERYTHING),
     "the style": ("workflow/style.mplstyle", "font.size: 8", "font.size: 9", PLOTS),
     "a chart": ("workflow/charts/curves.py", "= 24", "= 12", {"plot_experiment": 1}),
     "the command line": ("src/blindpoly/_cli/plot.py", "= 10", "= 9", {}),

@@ -1,6 +1,6 @@
 """Median PNE and success rate against whichever setting takes the most values.
 
-Under noise no trial succeeds, so the bound and the uncorrected clock are drawn instead.
+Under noise no trial succeeds, so the bounds and the uncorrected clock are drawn instead.
 """
 
 import numpy as np
@@ -12,21 +12,29 @@ from common import drawing
 from common.drawing import CELL, decibels, groups, split_option
 
 MAX_PANELS = 24
+GUIDES = {
+    "median_bound": ("Cramér–Rao bound", "--"),
+    "median_bayes_bound": ("Bayesian bound", "-."),
+    "median_clock_pne": ("uncorrected clock", ":"),
+}
 
 
 def draw(summary: pd.DataFrame, trials_path: str) -> Figure:
     options = sorted({pair.split("=")[0] for text in summary.options for pair in text.split()})
-    tables = dict.fromkeys(CELL, summary) | {name: split_option(summary, name) for name in options}
+    numbers = [key for key in CELL if key != "clock"]
+    tables = dict.fromkeys(numbers, summary) | {
+        name: split_option(summary, name) for name in options
+    }
     x = max(tables, key=lambda name: tables[name][name].nunique())
     summary = tables[x]
-    facets = [key for key in CELL if key != x and summary.groupby(x)[key].nunique().max() > 1]
-    lines = ["solver", "options"]
+    facets = [key for key in numbers if key != x and summary.groupby(x)[key].nunique().max() > 1]
+    lines = ["solver", "options", "clock"]
     if len(groups(summary, lines)) == 1 and len(groups(summary, facets)) <= 6:
         lines, facets = facets, []
     panels = [
         (label, rows, metric)
         for label, rows in groups(summary, facets)
-        for metric in ["median_pne", "success_rate"][: 1 + np.isinf(rows.snr_db).all()]
+        for metric in _metrics(rows)
     ]
     shown = panels[:MAX_PANELS]
     height = -(-len(shown) // 2)
@@ -36,8 +44,14 @@ def draw(summary: pd.DataFrame, trials_path: str) -> Figure:
         _panel(axes, rows, x, lines, metric)
     cut = f" (first {len(shown)} of {len(panels)} panels)" * (len(shown) < len(panels))
     figure.suptitle(drawing.title(summary) + cut, fontsize="medium")
-    drawing.legend_below(figure, columns=5 if summary.options.str.len().max() < 12 else 3)
+    drawing.legend_below(figure, columns=4 if summary.options.str.len().max() < 12 else 3)
     return figure
+
+
+def _metrics(table: pd.DataFrame) -> list[str]:
+    if np.isinf(table.snr_db).all():
+        return ["median_pne", "success_rate"]
+    return ["median_pne", "median_unaligned_pne"] if table.known.max() >= 2 else ["median_pne"]
 
 
 def _panel(axes: Axes, table: pd.DataFrame, x: str, lines: list[str], metric: str) -> None:
@@ -56,16 +70,10 @@ def _panel(axes: Axes, table: pd.DataFrame, x: str, lines: list[str], metric: st
             rows = pd.concat([rows.assign(**{x: end}) for end in (table[x].min(), table[x].max())])
         rows = rows.sort_values(x)
         drawing.curve(axes, rows[x], rows, metric, label=label)
-    if np.isfinite(table.snr_db).any():
+    if np.isfinite(table.snr_db).any() and metric == "median_pne":
         for _, rows in groups(table, [key for key in lines if key in CELL]):
             rows = rows.dropna(subset=x).drop_duplicates(x).sort_values(x)
-            bound = decibels(rows.median_bound.where(rows.median_bound > 0))
-            axes.plot(rows[x], bound, linestyle="--", label="Cramér–Rao bound", **drawing.GUIDE)
-            axes.plot(
-                rows[x],
-                decibels(rows.median_clock_pne),
-                linestyle=":",
-                label="uncorrected clock",
-                **drawing.GUIDE,
-            )
+            for column, (label, dashes) in GUIDES.items():
+                level = decibels(rows[column].where(rows[column] > 0))
+                axes.plot(rows[x], level, linestyle=dashes, label=label, **drawing.GUIDE)
     axes.set_xlabel(drawing.AXIS_LABELS.get(x, x))

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from difflib import get_close_matches
 from itertools import product
-from math import inf
+from math import inf, prod
 from pathlib import Path
 from typing import Annotated, Any, NamedTuple, Self, TypeVar
 
@@ -21,6 +21,7 @@ from pydantic import (
 
 from blindpoly import _solvers
 from blindpoly._fitting.arguments import MAX_DEGREE, check_size
+from blindpoly._paper.clocks import CLOCKS
 from blindpoly._paper.scenario import Scenario
 from blindpoly._support.checks import require, spelt_number
 
@@ -94,6 +95,11 @@ def _variants(entry: Any) -> list[Variant]:
     return [Variant(name, _solvers.parse_options(name, setting)) for setting in settings]
 
 
+def _check_clock(clock: str) -> str:
+    require(clock in CLOCKS, f"choose from {', '.join(CLOCKS)}")
+    return clock
+
+
 class Experiment(Strict):
     N: Samples
     shapes: Some[Shape]
@@ -102,6 +108,8 @@ class Experiment(Strict):
     solvers: Some[Annotated[Any, AfterValidator(_variants)]]
     domain: tuple[Real, Real] = (-3.0, 3.0)
     snr_db: Sweep[Annotated[Real, Field(ge=-100)]] = [inf]
+    clock: Sweep[Annotated[str, AfterValidator(_check_clock)]] = ["paper"]
+    known: Sweep[Annotated[Whole, Field(ge=0)]] = [0]
     shard_size: Annotated[Whole, Field(ge=1)] = 5000
     figure: str = "curves"
 
@@ -128,12 +136,13 @@ class Experiment(Strict):
         for N, K, L in self.sizes:
             try:
                 require(N > K, "N must be above K")
+                require(self.known[-1] <= N, "known must be at most N")
                 check_size(N, L, K - 1)
                 for variant in self.variants:
                     _solvers.check_shape(variant.name, N, K, L, variant.options)
             except ValueError as error:
                 raise ValueError(f"shapes: N = {N}, K = {K}, L = {L} cannot run: {error}") from None
-            jobs += len(self.starts(N, L)) * len(self.delta) * len(self.snr_db) * len(self.variants)
+            jobs += len(self.starts(N, L)) * prod(map(len, [*self.worlds, self.variants]))
         require(jobs <= MAX_JOBS, f"trials: {jobs:,} shards are past the limit of {MAX_JOBS:,}")
         return self
 
@@ -142,9 +151,14 @@ class Experiment(Strict):
         return sorted({size for s in self.shapes for size in product(s.N or self.N, s.K, s.L)})
 
     @property
+    def worlds(self) -> list[list[Any]]:
+        """The sweeps that every size is run through."""
+        return [self.delta, self.snr_db, self.clock, self.known]
+
+    @property
     def cells(self) -> Iterator[Scenario]:
-        for size, delta, snr_db in product(self.sizes, self.delta, self.snr_db):
-            yield Scenario(*size, delta, snr_db, *self.domain)
+        for (N, K, L), (delta, snr_db, clock, known) in product(self.sizes, product(*self.worlds)):
+            yield Scenario(N, K, L, delta, snr_db, *self.domain, clock, known)
 
     @property
     def variants(self) -> list[Variant]:

@@ -13,17 +13,21 @@ from numpy.typing import ArrayLike, NDArray
 
 from blindpoly._support.files import atomic
 
+from .store import ADDED
+
 matplotlib.style.use(["default", Path(__file__).parents[1] / "style.mplstyle"])
 
 COLUMN, PAGE = 3.4, 7.0  # widths in inches
 GUIDE: dict[str, Any] = {"color": "0.2", "marker": "", "linewidth": 0.8}  # a line to compare with
-CELL = ["delta", "snr_db", "N", "K", "L"]
+CELL = ["delta", "snr_db", "N", "K", "L", "clock", "known"]
 AXIS_LABELS = {
     "delta": "jitter δ (sampling periods)",
     "snr_db": "SNR (dB)",
     "N": "samples N",
     "K": "coefficients K",
     "L": "channels L",
+    "known": "known locations",
+    "median_unaligned_pne": "median error, unaligned (dB)",
     "grid": "grid points G",
     "max_iterations": "iterations",
     "mean_pne": "mean PNE (dB)",
@@ -58,7 +62,14 @@ def curve(axes: Axes, x: ArrayLike, rows: pd.DataFrame, metric: str, **style: An
 
 def describe(values: Mapping[Any, Any]) -> str:
     """Return text such as 'K = 3, δ = 60'."""
-    forms = {"delta": "δ = {:g}", "snr_db": "{:g} dB", "solver": "{}", "options": "{}"}
+    forms = {
+        "delta": "δ = {:g}",
+        "snr_db": "{:g} dB",
+        "clock": "{} clock",
+        "known": "{} known",
+        "solver": "{}",
+        "options": "{}",
+    }
     parts = [forms.get(k, k + " = {}").format(v) for k, v in values.items() if v != ""]
     return ", ".join(parts).replace("inf dB", "no noise")
 
@@ -76,6 +87,7 @@ def title(table: pd.DataFrame) -> str:
     fixed = [
         key for key in ["solver", "options", *CELL[2:], *CELL[:2]] if table[key].nunique() == 1
     ]
+    fixed = [key for key in fixed if table[key].iloc[0] != ADDED.get(key)]  # the paper's own world
     trials = f"{table.trials.iloc[0]} trials a point" if "trials" in table else ""
     return "; ".join(filter(None, [describe({key: table[key].iloc[0] for key in fixed}), trials]))
 

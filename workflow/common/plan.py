@@ -60,7 +60,8 @@ class Plan:
         def distance(row: Row) -> tuple[Any, ...]:
             cell, variant = row.cell, row.variant
             shape = abs(cell.K - 3), abs(cell.L - 3), abs(cell.N - 30), -cell.snr_db
-            return variant.name != "scp", len(variant.given), shape, abs(cell.delta - 60)
+            world = cell.clock != "paper", cell.known
+            return variant.name != "scp", len(variant.given), world, shape, abs(cell.delta - 60)
 
         return min(self.rows["paper"], key=distance)
 
@@ -89,9 +90,7 @@ class Plan:
         job = {"cell": asdict(cell), "seed": self.seed, "code": code(script("generate_dataset"))}
         for start in starts:
             stop = min(start + starts.step, experiment.trials)
-            label = (
-                f"N{cell.N}_K{cell.K}_L{cell.L}_delta{cell.delta:g}_snr{cell.snr_db:g}_from{start}"
-            )
+            label = f"{_label(cell)}_from{start}"
             names.append(_register(self.datasets, label, job | {"start": start, "stop": stop}))
         return names
 
@@ -113,6 +112,15 @@ class Plan:
             recipes["example"] = example | {"code": code(script("pick_example"))}
             recipes["plot_paper"] = {"code": code(script("plot_paper"), STYLE)}
         return recipes
+
+
+def _label(cell: Scenario) -> str:
+    label = f"N{cell.N}_K{cell.K}_L{cell.L}_delta{cell.delta:g}_snr{cell.snr_db:g}"
+    return (
+        label
+        + f"_{cell.clock}" * (cell.clock != "paper")
+        + f"_known{cell.known}" * bool(cell.known)
+    )
 
 
 def _solver_job(variant: Variant) -> dict[str, Any]:

@@ -3,7 +3,7 @@
 import csv
 import io
 import json
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -14,7 +14,18 @@ from blindpoly._support.files import atomic, write
 if TYPE_CHECKING:
     import pandas as pd
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+# The columns that version 2 added stand after those of version 1. An older table is given these
+# values when it is read.
+ADDED = {"clock": "paper", "known": 0}
+ADDED_TO_TRIALS = ["bayes_bound", "unaligned_pne", "solver_jitter"]
+ADDED_TO_SUMMARY = [
+    "misfit_rate",
+    "median_bayes_bound",
+    "rms_pne_over_bayes_bound",
+    "rms_pne_over_clock",
+    *(f"median_unaligned_pne{end}" for end in ("", "_low", "_high")),
+]
 SUCCESS = 1e-6  # a trial succeeds if its PNE is below this
 
 
@@ -42,11 +53,13 @@ def load_json(path: str) -> dict[str, Any]:
     return content
 
 
-def save_table(path: str, columns: Iterable[str], rows: Iterable[Mapping[str, Any]]) -> None:
+def save_table(path: str, columns: Collection[str], rows: Iterable[Mapping[str, Any]]) -> None:
     """Write CSV row by row, with every digit."""
+    later = [name for name in [*ADDED, *ADDED_TO_TRIALS, *ADDED_TO_SUMMARY] if name in columns]
+    header = [*(name for name in columns if name not in later), "format_version", *later]
     with atomic(path) as file:
         text = io.TextIOWrapper(file, encoding="utf-8", newline="")
-        writer = csv.DictWriter(text, [*columns, "format_version"], lineterminator="\n")
+        writer = csv.DictWriter(text, header, lineterminator="\n")
         writer.writeheader()
         writer.writerows({**row, "format_version": FORMAT_VERSION} for row in rows)
         text.detach()
@@ -57,6 +70,9 @@ def load_table(path: str) -> "pd.DataFrame":
 
     table = pd.read_csv(path, dtype={"options": str}).fillna({"options": ""})
     _check_version(path, table.format_version.max())
+    if table.format_version.max() == 1 and "solver" in table:
+        unmeasured = ADDED_TO_TRIALS if "trial" in table else ADDED_TO_SUMMARY
+        return table.assign(**ADDED, **dict.fromkeys(unmeasured, np.nan))
     return table
 
 

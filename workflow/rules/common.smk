@@ -61,6 +61,6 @@ def products(names):
         figures = PAPER_FIGURES if name == "paper" else [f"studies/{name}"]
         files += expand("figures/{figure}.{format}", figure=figures, format=FORMATS)
         files += expand("results/{name}/{table}.csv", name=name, table=["summary", "trials"])
-        if name in ("paper", "sensitivity"):
+        if name in ("paper", "sensitivity", "clocks"):
             files.append(f"results/{name}/claims.md")
     return files

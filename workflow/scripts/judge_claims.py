@@ -43,8 +43,12 @@ PAGE = """<!doctype html><meta charset="utf-8"><title>Claims</title>
 def main(summary_path: str, csv_path: str, html_path: str, markdown_path: str) -> None:
     summary = load_table(summary_path)
     cells = summary.query("solver == 'scp' and N == 30 and K == 3 and L == 3 and snr_db == inf")
-    variants = list(dict.fromkeys(cells.options)) or [""]
-    rows = [row for options in variants for row in judge(cells[cells.options == options], options)]
+    cells = cells[cells.known == 0]
+    settings = (
+        cells.options + (" clock=" + cells.clock).where(cells.clock != "paper", "")
+    ).str.strip()
+    variants = sorted(dict.fromkeys(settings), key=bool) or [""]
+    rows = [row for setting in variants for row in judge(cells[settings == setting], setting)]
     heading, *lines = claims_table(rows) if len(variants) == 1 else variants_table(rows)
     save_table(csv_path, COLUMNS, rows)
     write(html_path, PAGE + pd.DataFrame(lines, columns=heading).to_html(index=False, border=0))
@@ -97,7 +101,7 @@ def claims_table(rows: list[dict[str, Any]]) -> list[list[str]]:
 
 
 def variants_table(rows: list[dict[str, Any]]) -> list[list[str]]:
-    """One line for each setting of SCP, and one column for each claim that depends on it."""
+    """One line for each setting or clock, and one column for each claim that depends on it."""
     claims = [claim.text for claim in CLAIMS if claim.kind != "reach"]
     lines = {"heading": ["Setting", *claims]}
     for row in rows:

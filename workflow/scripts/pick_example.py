@@ -17,7 +17,8 @@ def main(recipe_path: str, shard: str, output: str) -> None:
     cell, job = Scenario(**recipe["cell"]), recipe["job"]
     trial = int(np.argmax(load_arrays(shard, "pne")["pne"] < SUCCESS))
     x, W, Y, _ = (a[0] for a in cell.draw(recipe["seed"], trial, trial + 1))
-    x_hat = align(fit(Y, cell.K - 1, job["solver"], cell.nominal, **job["options"]).x, x)
+    known = np.where(cell.known_rows, x, np.nan)
+    x_hat = align(fit(Y, cell.K - 1, job["solver"], cell.nominal, known, **job["options"]).x, x)
     W_hat = fit(Y, cell.K - 1, known=x_hat).coefficients  # V(x̂)⁺Y
     labels = {"solver": recipe["solver"], "options": recipe["options"], **recipe["cell"]}
     arrays = {"nominal": cell.nominal, "x": x, "W": W, "x_hat": x_hat, "W_hat": W_hat}

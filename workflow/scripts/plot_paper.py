@@ -15,7 +15,7 @@ from numpy.polynomial.polynomial import polyval
 
 from common import drawing
 from common.drawing import AXIS_LABELS, COLUMN, PAGE
-from common.store import load_json, load_table
+from common.store import ADDED, load_json, load_table
 
 GREEN, RED, BLUE = "#009E73", "#D7191C", "#0072B2"
 CIRCLE: dict[str, Any] = {"marker": "o", "markerfacecolor": "none", "markeredgewidth": 0.7}
@@ -25,8 +25,9 @@ ABOVE: dict[str, Any] = {"loc": "lower center", "bbox_to_anchor": (0.5, 1)}
 
 def main(summary_path: str, example_path: str, folder: str) -> None:
     summary, example = load_table(summary_path), load_json(example_path)
-    same = [summary[key] == float(example[key]) for key in ["N", "K", "L", "snr_db"]]
-    same += [summary[key] == example[key] for key in ["solver", "options"]]
+    example = ADDED | example
+    same = [summary[key] == float(example[key]) for key in ["N", "K", "L", "snr_db", "known"]]
+    same += [summary[key] == example[key] for key in ["clock", "solver", "options"]]
     panels = {
         "pne": partial(pne_panel, summary[np.all(same, axis=0)]),
         "locations": partial(locations_panel, example),
@@ -107,7 +108,7 @@ def all_shapes(summary: pd.DataFrame) -> Figure:
     figure = Figure(figsize=(PAGE, 2.7))
     metrics = ["mean_pne", "median_pne", "success_rate"]
     for axes, metric in zip(figure.subplots(1, 3), metrics, strict=True):
-        for label, rows in drawing.groups(summary, ["N", "K", "L", "snr_db"]):
+        for label, rows in drawing.groups(summary, ["N", "K", "L", "snr_db", "clock", "known"]):
             drawing.curve(axes, rows.delta, rows, metric, label=label)
         axes.set_xlabel(AXIS_LABELS["delta"])
     figure.suptitle(drawing.title(summary), fontsize="medium")

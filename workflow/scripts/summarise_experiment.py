@@ -17,6 +17,13 @@ from common.store import SUCCESS, load_arrays, save_json, save_table
 
 ROOT = Path(__file__).parents[2]
 Row = dict[str, Any]
+UNDER_NOISE = [
+    "median_pne_over_bound",
+    "rms_pne_over_bound",
+    "coverage",
+    "rms_pne_over_bayes_bound",
+    "rms_pne_over_clock",
+]
 
 
 def main(recipe_path: str, summary_path: str, trials_path: str, provenance_path: str) -> None:
@@ -30,7 +37,9 @@ def main(recipe_path: str, summary_path: str, trials_path: str, provenance_path:
 
 
 def labels(row: Row) -> Row:
-    cell = {name: row["cell"][name] for name in ("N", "K", "L", "delta", "snr_db")}
+    cell = {
+        name: row["cell"][name] for name in ("N", "K", "L", "delta", "snr_db", "clock", "known")
+    }
     return {"solver": row["solver"], "options": row["options"], **cell}
 
 
@@ -39,7 +48,8 @@ def trials(row: Row) -> Iterator[Row]:
         label, arrays = labels(row), load_arrays(shard)
         del arrays["environment"]
         for values in zip(*(a.tolist() for a in arrays.values()), strict=True):
-            yield label | dict(zip(arrays, values, strict=True))
+            cells = (None if value != value else value for value in values)  # NaN is left empty
+            yield label | dict(zip(arrays, cells, strict=True))
 
 
 def summarise(row: Row) -> Row:
@@ -55,25 +65,34 @@ def summarise(row: Row) -> Row:
         return sum(int(np.sum(part == status)) for part in parts("status")) / len(pne)
 
     pne = column("pne")
-    estimates = {
+    estimates: Row = {
         "mean_pne": intervals.mean(pne),
         "median_pne": intervals.median(pne),
         "success_rate": intervals.rate(pne < SUCCESS),
         "median_jitter": intervals.median(column("jitter")),
     }
+    unaligned = intervals.median(column("unaligned_pne")) if row["cell"]["known"] >= 2 else None
+    estimates["median_unaligned_pne"] = unaligned or (None, None, None)
     summary: Row = {"trials": len(pne)}
     for name, interval in estimates.items():
         summary |= zip([name, f"{name}_low", f"{name}_high"], interval, strict=True)
-    summary |= {f"{status}_rate": share(status) for status in ("converged", "collapsed")}
-    for name in ("iterations", "clock_pne", "bound"):
+    summary |= {f"{status}_rate": share(status) for status in ("converged", "collapsed", "misfit")}
+    for name in ("iterations", "clock_pne", "bound", "bayes_bound"):
         summary[f"median_{name}"] = float(np.median(column(name)))
-    if np.isfinite(row["cell"]["snr_db"]):
+    summary |= dict.fromkeys(UNDER_NOISE)
+    if summary["median_bound"]:
+        for name in ("bayes_bound", "clock_pne"):
+            summary[f"rms_pne_over_{name.removesuffix('_pne')}"] = rms(pne) / (
+                rms(column(name)) or np.nan
+            )
         pne /= column("bound")
-        noisy = np.median(pne), np.sqrt(np.mean(pne**2)), column("coverage").mean()
-    else:
-        noisy = None, None, None
-    names = "median_pne_over_bound", "rms_pne_over_bound", "coverage"
-    return summary | dict(zip(names, noisy, strict=True))
+        summary["median_pne_over_bound"], summary["rms_pne_over_bound"] = np.median(pne), rms(pne)
+        summary["coverage"] = column("coverage").mean()
+    return summary
+
+
+def rms(values: Any) -> Any:
+    return np.sqrt(np.mean(values**2))
 
 
 def provenance(recipe: Row) -> Row:

@@ -10,7 +10,7 @@ from typing import Any
 
 from common.store import SUCCESS, load_table
 
-KEYS = ["solver", "options", "N", "K", "L", "delta", "snr_db", "trials"]
+KEYS = ["solver", "options", "N", "K", "L", "delta", "snr_db", "clock", "known", "trials"]
 TIPPED = 0.005  # the share of trials that may end the other way
 
 

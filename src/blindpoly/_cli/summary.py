@@ -26,6 +26,8 @@ def facts(table: Table, columns: Columns, result: Fit, chosen: bool) -> Iterator
         "status": result.status,
         "x": _frame(columns) + "; in Unix seconds" * times,
     }
+    if np.isfinite(jitter := result.details.get("jitter", np.nan)):
+        entries["jitter"] = f"{jitter:.3g} RMS" if jitter else "none found, so x is the clock"
     if degree := result.details.get("warp_degree"):
         entries["warp"] = f"removed at degree {degree}, and with it the slow part of the jitter"
     return (f"{name + ':':<10}{value}" for name, value in entries.items())
@@ -49,10 +51,6 @@ def warnings(columns: Columns, result: Fit) -> Iterator[str]:
         yield "at degree 1, x just follows the signal, which is right only if that is linear"
     if inexact and columns.nominal is None:
         yield "the fit is not exact: if the channels are not polynomials, x is smoothly warped"
-    if inexact and columns.nominal is not None and not result.details.get("warp_degree"):
-        corrections = np.abs(x - columns.nominal[placed])
-        if np.median(corrections) < np.median(result.x_std[placed]):
-            yield "the corrections are mostly noise; the nominal locations may be nearer the truth"
     if result.status != Status.CONVERGED:
         yield f"this result cannot be trusted: {result.reason}"
 

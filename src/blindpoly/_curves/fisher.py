@@ -9,11 +9,10 @@ so everything here is linear in N. Shift and scale are the two null directions o
 """
 
 import numpy as np
-from numpy.polynomial.chebyshev import chebder
 
 from .._problem import Curve, Problem, count_anchors
-from .._support.arrays import EPS, ROWS, Array, centred, dot, outside, ratio
-from .regression import evaluate, regress
+from .._support.arrays import EPS, ROWS, Array, centred, dot, outside, ratio, row_products
+from .regression import regress, slopes_in_their_span
 
 
 def gauss_newton(curve: Curve, held: Array, damping: Array) -> tuple[Array, Array]:
@@ -22,7 +21,7 @@ def gauss_newton(curve: Curve, held: Array, damping: Array) -> tuple[Array, Arra
     Q, (B, N, K) = curve.Q, curve.Q.shape
     # Project again: the round-off that R has within V(x) would be blown up along weak directions.
     g = dot(outside(Q, curve.R @ span), D)
-    blocks = (_factor(Q[:, n : n + ROWS], D[:, n : n + ROWS]) for n in range(0, N, ROWS))
+    blocks = (row_products(Q[:, n : n + ROWS], D[:, n : n + ROWS]) for n in range(0, N, ROWS))
     scale = 1 + damping[:, None]
     small = scale[..., None] * np.eye(K * D.shape[2]) - sum(Z.mT @ Z for Z in blocks)
     v = np.linalg.solve(small, (Q.mT @ (D * g[..., None])).reshape(B, -1, 1))  # of Zᵀg
@@ -39,7 +38,7 @@ def cramer_rao(problem: Problem, curve: Curve) -> Array:
 def _unit_deviations(curve: Curve, held: Array, known: Array) -> Array:
     """Return the Cramér–Rao standard deviation of each of `curve.t` under unit noise."""
     weight, D, _ = _slopes(curve, held)
-    Z = _factor(curve.Q, D)
+    Z = row_products(curve.Q, D)
     overlap, directions = np.linalg.eigh(Z.mT @ Z)
     if not held.any():  # the two largest equal 1: they are shift and scale
         overlap, directions = overlap[:, :-2], directions[:, :, :-2]
@@ -76,25 +75,17 @@ def freedom(curve: Curve, known: Array) -> int:
     return (N - K) * L - N + max(int(np.isfinite(known).sum()), 2)
 
 
-def pne_bound(x: Array, Y: Array, K: int, sigma: Array, period: float) -> Array:
-    """Return σ·√(tr F⁺)/(NT), the least RMS PNE of an unbiased solver, from the clean truth."""
-    N = x.shape[1]
-    unit = _unit_deviations(regress(x, Y, K), np.zeros(N, dtype=bool), np.full(N, np.nan))
-    return sigma * np.linalg.norm(unit, axis=1) * np.ptp(x, axis=1) / 2 / (N * period)
+def unbiased_bound(x: Array, Y: Array, K: int, sigma: Array, known: Array) -> Array:
+    """Return σ√tr F⁺ at the clean truth: the least RMS of ‖x̂ − x‖ after alignment, without bias."""
+    held = known & (known.sum() > 2)
+    unit = _unit_deviations(regress(x, Y, K), held, np.full(len(known), np.nan))
+    return sigma * np.linalg.norm(unit, axis=1) * np.ptp(x, axis=1) / 2
 
 
 def _slopes(curve: Curve, held: Array) -> tuple[Array, Array, Array]:
-    """Return the diagonal of H^−½, zero on the held rows, and H^−½D in a basis of its rows.
-
-    That basis comes last. It has K − 1 columns at most, however many channels there are.
-    """
-    span, C = np.linalg.qr(chebder(curve.C, axis=1).mT)
-    D = evaluate(C.mT, curve.t)
+    """Return the diagonal of H^−½, zero on the held rows; H^−½D; and the basis that D is in."""
+    D, span = slopes_in_their_span(curve.C, curve.t)
     h = dot(D, D)
     weight = ratio(1.0 * ~held, np.sqrt(h + EPS**2 * h.max(axis=1, keepdims=True)))
     D *= weight[..., None]
     return weight, D, span
-
-
-def _factor(Q: Array, D: Array) -> Array:
-    return np.einsum("bnk,bnl->bnkl", Q, D).reshape(*Q.shape[:2], Q.shape[2] * D.shape[2])

@@ -39,3 +39,12 @@ def evaluate(C: Array, t: Array) -> Array:
 def slopes(C: Array, t: Array) -> Array:
     """Return D, the derivative of each channel at each location."""
     return evaluate(chebder(C, axis=-2), t)
+
+
+def slopes_in_their_span(C: Array, t: Array) -> tuple[Array, Array]:
+    """Return D in an orthonormal basis of its rows, and that basis.
+
+    It has K − 1 columns at most, however many channels there are.
+    """
+    span, triangle = np.linalg.qr(chebder(C, axis=1).mT)
+    return evaluate(triangle.mT, t), span

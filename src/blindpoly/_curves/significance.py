@@ -1,9 +1,12 @@
-"""The significance test that decides between nested least-squares models."""
+"""Tests of whether a residual holds more than white noise."""
 
 import numpy as np
+from numpy.polynomial.chebyshev import chebvander
 from numpy.typing import ArrayLike
 
-from .._support.arrays import Array
+from .._problem import Curve
+from .._support.arrays import Array, dot, qr, ratio
+from .regression import slopes
 
 
 def f_test(simple: Array, rich: Array, added: ArrayLike, freedom: ArrayLike) -> Array:
@@ -14,3 +17,45 @@ def f_test(simple: Array, rich: Array, added: ArrayLike, freedom: ArrayLike) -> 
     from scipy.special import betainc
 
     return betainc(np.divide(freedom, 2), np.divide(added, 2), np.minimum(rich / simple, 1))
+
+
+def across(curve: Curve) -> Array:
+    """Return the part of the residual that no move along the curve can explain."""
+    D = slopes(curve.C, curve.t)
+    D *= ratio(dot(curve.R, D), dot(D, D))[..., None]
+    return np.subtract(curve.R, D, out=D)
+
+
+def higher_degrees(R: Array, t: Array, K: int, count: int) -> Array:
+    """Return the chance that `count` more degrees explain this much of a white residual."""
+    freedom = R.shape[1] - K - count
+    if freedom < 1:
+        return np.ones(len(R))
+    explained = _squares(qr(chebvander(t, K + count - 1))[0][:, :, K:].mT @ R)
+    total = _squares(R) + 1e-300
+    # Channels whose residuals move together count as fewer.
+    channels = np.maximum(ratio(total**2, _squares(_gram(R))), 1)
+    return f_test(total, np.maximum(total - explained, 0), count * channels, freedom * channels)
+
+
+def serial_score(R: Array, order: Array, Q: Array) -> Array:
+    """Return the correlation of neighbouring rows of a residual, in standard deviations.
+
+    The score is about standard normal for white noise from which the columns of Q were regressed.
+    """
+    R, Q = (np.take_along_axis(A, order[..., None], axis=1) for A in (R, Q))
+    freedom = np.maximum(Q.shape[1] - _squares(Q), 1)
+    expected = -_lag_product(Q) / freedom * _squares(R)
+    return ratio(_lag_product(R) - expected, np.sqrt(_squares(_gram(R)) / freedom))
+
+
+def _gram(R: Array) -> Array:
+    return R.mT @ R if R.shape[1] >= R.shape[2] else R @ R.mT
+
+
+def _squares(A: Array) -> Array:
+    return np.einsum("bnl,bnl->b", A, A)
+
+
+def _lag_product(A: Array) -> Array:
+    return np.einsum("bnl,bnl->b", A[:, 1:], A[:, :-1])

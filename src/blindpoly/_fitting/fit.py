@@ -4,6 +4,7 @@ from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from typing import Any
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import _solvers
@@ -11,7 +12,7 @@ from .._result import Fit, concatenate, only_trial
 from . import arguments, gaps, units
 from .arguments import Data
 from .degree import choose_degree
-from .solving import solve
+from .solving import solve, withdraw_misfits
 from .verdict import judge
 
 CHUNK = 2**16  # entries of Y that are solved together: enough to hide Python, few enough to cache
@@ -35,10 +36,11 @@ def fit(
         NaN marks an empty cell.
     degree : K − 1. Chosen from the data if omitted.
     solver : auto, likelihood, algebraic, scp, alternating or selection.
-    nominal : (N,) the intended locations, in any units. Local solvers start there.
+    nominal : (N,) the intended locations, in any units. `auto` weighs them against the data, and
+        local solvers start there.
     known : (N,) locations to hold fixed, with NaN where unknown.
     workers : threads for a batch, or −1 for one on each core. Results do not depend on it.
-    options : the solver's own, such as `max_iterations`, `starts`, `seed`, `grid` and `search`.
+    options : the solver's own, such as `jitter`, `max_iterations`, `starts` and `grid`.
 
     Returns
     -------
@@ -71,12 +73,14 @@ def fit(
 
 def _fit_chunk(data: Data, degree: int | None, solver: str, options: _solvers.BaseOptions) -> Fit:
     arguments.check_rows(data, int(degree or 1))
-    K = 1 + int(degree or choose_degree(data.rows(data.complete)))
+    weighed = data.nominal is not None and data.blind and _solvers.weighs_clock(solver)
+    K = 1 + int(degree or choose_degree(data.rows(data.complete), weighed))
     if data.blind:
         _solvers.check_shape(solver, int(data.complete.sum()), K, data.Y.shape[2], options)
-    filled = gaps.fill(data, K)
+    filled = gaps.fill(data, K, *((solver, options) if weighed else gaps.PLAIN))
     problem, unit = units.strip(filled.data, K)
     solution = solve(problem, solver, options)
-    judge(problem, solution)
+    judge(problem, solution, np.flatnonzero(filled.placed))
+    withdraw_misfits(problem, solution, solver)
     result = units.restore(filled.data, unit, problem, solution, solver)
     return gaps.reopen(result, filled, data.known)

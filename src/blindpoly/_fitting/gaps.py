@@ -8,18 +8,23 @@ import numpy as np
 from .. import _solvers
 from .._curves.fisher import freedom, noise_level
 from .._curves.nearest import nearest, slide
-from .._curves.regression import evaluate, fitted, regress, slopes
+from .._curves.regression import evaluate, fitted, slopes
 from .._paper.metrics import align
-from .._problem import Curve, Problem, count_anchors
+from .._problem import START_RANGE, Curve, Problem, Solution, count_anchors
 from .._result import Fit
 from .._support.arrays import Array, dot, ratio
 from .arguments import Data
+from .solving import solve
 from .units import strip
 
 PIECES = 12  # stretches of the curve, each searched for a rival branch
 REACH = 1.5  # an incomplete row may lie a little outside the complete ones
 RIVAL = 4  # a second place is a rival if it fits within this many σ of the best
 FLAT = 1e-20  # with less than this share of the curve's slope, the channels at hand place nothing
+PLAIN = (
+    "likelihood",
+    _solvers.parse_options("likelihood", {}),
+)  # for a solver that ignores the clock
 
 
 class Filled(NamedTuple):
@@ -28,22 +33,24 @@ class Filled(NamedTuple):
     widening: Array  # (N,) the factor by which a row is less certain than its filled cells suggest
 
 
-def fill(data: Data, K: int) -> Filled:
+def fill(data: Data, K: int, solver: str, options: _solvers.BaseOptions) -> Filled:
     """Fill one trial, given as a batch of one. A complete batch passes through."""
     complete, widening = data.complete, np.ones(len(data.known))
     if complete.all():
         return Filled(data, complete, widening)
     problem, unit = strip(data.rows(complete), K)
-    curve = _curve_through(problem)
-    margin = (RIVAL * noise_level(curve, problem.known)[0]) ** 2 + problem.exact[0]
+    solution = solve(problem, solver, options)
+    curve = fitted(problem, solution)
     expected, certain = _expected_places(data, curve)
+    evidence = _evidence(problem, solution, data.Y / unit, expected)
 
     Y = data.Y.copy()
     for rows, channels in _same_empty_cells(data):
-        values = Y[:, rows][:, :, channels] / unit
-        t = _place(curve.C[:, :, channels], values, expected[rows], margin)
+        seen = np.append(channels, evidence.clock)
+        values = evidence.values[:, rows][:, :, seen]
+        t = _place(evidence.C[:, :, seen], values, expected[rows], evidence.margin)
         t = np.where(certain[rows], expected[rows], t)
-        share = np.where(certain[rows], 1, _share_of_slope(curve, t, channels))
+        share = np.where(certain[rows], 1, _share_of_slope(evidence.C, t, seen))
         t[~(share > FLAT)] = np.nan
         widening[rows] = 1 / np.sqrt(np.maximum(share, FLAT))
         Y[:, rows] = np.where(channels, Y[:, rows], evaluate(curve.C, t[None]) * unit)
@@ -62,11 +69,24 @@ def reopen(result: Fit, filled: Filled, known: Array) -> Fit:
     return result
 
 
-def _curve_through(problem: Problem) -> Curve:
-    if np.isfinite(problem.known).all():
-        return regress(problem.known[None], problem.Y, problem.K)
-    options = _solvers.parse_options("likelihood", {})
-    return fitted(problem, _solvers.load("likelihood").solve(problem, options))
+class Evidence(NamedTuple):
+    """What places a row, in channels of one noise level. The last channel is the clock."""
+
+    C: Array  # (1, K, L + 1)
+    values: Array  # (1, N, L + 1)
+    clock: bool  # whether it counts
+    margin: float  # of the squared distance, within which a second place is a rival
+
+
+def _evidence(problem: Problem, solution: Solution, Y: Array, expected: Array) -> Evidence:
+    curve, line = fitted(problem, solution), np.eye(problem.K)[None, 1]
+    C, values = np.dstack([curve.C, line]), np.dstack([Y, expected[None]])
+    if solution.noise is None:
+        margin = (RIVAL * noise_level(curve, problem.known)[0]) ** 2 + problem.exact[0]
+        return Evidence(C * np.append(np.ones(Y.shape[2]), 0), values, False, margin)
+    tau = solution.details["jitter"] / problem.clock_unit / START_RANGE
+    noise = np.append(solution.noise, np.maximum(tau, 1e-9))
+    return Evidence(C / noise, values / noise, True, 0.0)
 
 
 def _expected_places(data: Data, curve: Curve) -> tuple[Array, Array]:
@@ -91,9 +111,9 @@ def _same_empty_cells(data: Data) -> Iterator[tuple[Array, Array]]:
         yield rows[group.ravel() == index], channels
 
 
-def _share_of_slope(curve: Curve, t: Array, channels: Array) -> Array:
+def _share_of_slope(C: Array, t: Array, channels: Array) -> Array:
     """Return how much of the information on t lies in these channels."""
-    D = slopes(curve.C, t[None])[0]
+    D = slopes(C, t[None])[0]
     return ratio(dot(D * channels, D), dot(D, D))
 
 

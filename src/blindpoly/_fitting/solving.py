@@ -30,11 +30,19 @@ def solve(problem: Problem, solver: str, options: _solvers.BaseOptions) -> Solut
     return solution
 
 
+def withdraw_misfits(problem: Problem, solution: Solution, solver: str) -> None:
+    """Let a solver that weighs the clock fall back on it where the model does not hold."""
+    misfits = solution.status == Status.MISFIT
+    if misfits.any() and problem.nominal is not None and _solvers.weighs_clock(solver):
+        _solvers.load(solver).keep_clock(problem, solution, misfits)
+        _set_known_rows(problem, solution)
+
+
 def _set_known_rows(problem: Problem, solution: Solution) -> None:
     """Move the known rows into place, if there are more of them than shift and scale can match."""
     rows, x = np.isfinite(problem.known), solution.x
     if problem.held.any():
-        solution.claimed = fitted(problem, solution)
+        solution.claimed = solution.claimed or fitted(problem, solution)
         known = problem.known - problem.known[rows][0]
         solution.x, solution.curve = np.where(rows, known, align(x, known, rows)), None
         if solution.x_std is not None:

@@ -6,7 +6,7 @@ from numpy.polynomial.chebyshev import cheb2poly
 from .._curves.regression import fitted
 from .._paper.metrics import align
 from .._paper.model import pascal
-from .._problem import START_RANGE, Problem, Solution, count_anchors
+from .._problem import Problem, Solution, count_anchors
 from .._result import Fit
 from .._support.arrays import Array, ratio, to_unit
 from .arguments import Data
@@ -16,8 +16,7 @@ def strip(data: Data, K: int) -> tuple[Problem, Array]:
     """Return the problem, and the unit of Y."""
     # Scaling by a power of two is exact, and keeps every square within range.
     unit = np.ldexp(1.0, np.frexp(np.abs(data.Y).max(axis=(1, 2), keepdims=True))[1] - 1)
-    start = None if data.nominal is None else START_RANGE * to_unit(data.nominal)
-    return Problem.of(data.Y / unit, K, start, data.known), unit
+    return Problem.of(data.Y / unit, K, data.nominal, data.known), unit
 
 
 def restore(data: Data, unit: Array, problem: Problem, solution: Solution, solver: str) -> Fit:

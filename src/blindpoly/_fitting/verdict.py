@@ -7,13 +7,16 @@ import numpy as np
 from .._curves.descent import refine_best
 from .._curves.fisher import cramer_rao, freedom, noise_level
 from .._curves.regression import fitted, slopes
-from .._curves.significance import f_test
+from .._curves.significance import f_test, higher_degrees
 from .._curves.starts import usual_starts
+from .._curves.weighing import Weighed
 from .._paper.metrics import align
 from .._problem import Claim, Curve, Problem, Solution, Status
 from .._support.arrays import Array, dot, ratio
+from . import misfit
 
 SIGNIFICANCE = 1e-4  # at which a degree earns its place
+SHOWN = 1e-3  # the same against the clock, where a degree too many costs little
 OBVIOUS = 1e-12  # a squared residual that falls by this factor needs no statistics
 POOR = 25  # a squared residual this many times the best one is a failed search
 SAME = 1e-6  # two answers this close, on [−1, 1], are one
@@ -23,7 +26,21 @@ DWARFED = 1e4  # a squared residual this many times a direction of Y hides that 
 BUDGET = 50  # iterations for a second opinion
 
 
-def judge(problem: Problem, solution: Solution) -> None:
+def judge(problem: Problem, solution: Solution, rows: Array) -> None:
+    """Pass the whole verdict. `rows` holds the index that the user knows each row by."""
+    if np.isfinite(problem.known).all():
+        judge_search(problem, solution)
+        return
+    noise = misfit.noise_of(problem, solution)
+    _check_claim(problem, solution)
+    misfit.flag_shapes(problem, solution, noise)
+    _count_equations(problem, solution)
+    misfit.flag_wild_cells(problem, solution, rows)
+    _audit(problem, solution, noise)
+
+
+def judge_search(problem: Problem, solution: Solution) -> None:
+    """Judge whether the data decide x, taking for granted that they are polynomials."""
     if np.isfinite(problem.known).all():
         few = np.full(len(problem.Y), problem.anchors < problem.K)
         reason = f"degree {problem.K - 1} needs {problem.K} different locations"
@@ -31,7 +48,15 @@ def judge(problem: Problem, solution: Solution) -> None:
         return
     _check_claim(problem, solution)
     _count_equations(problem, solution)
-    _audit(problem, solution)
+    _audit(problem, solution, misfit.noise_of(problem, solution))
+
+
+def shows_on_the_clock(problem: Problem) -> Array:
+    """Return whether plain regression on the clock needs the top degree."""
+    assert problem.nominal is not None
+    lower = Weighed.at_the_clock(problem.Y, problem.K - 1, problem.nominal)
+    R = lower.curve.R / lower.sigma[:, None]
+    return higher_degrees(R, lower.curve.t, problem.K - 1, 1) < SHOWN
 
 
 def earns_degree(problem: Problem, curve: Curve, lower_rss: Array) -> Array:
@@ -105,20 +130,36 @@ def _count_equations(problem: Problem, solution: Solution) -> None:
         solution.flag(trials, Status.UNIDENTIFIABLE, reason)
 
 
-def _audit(problem: Problem, solution: Solution) -> None:
+def _audit(problem: Problem, solution: Solution, noise: Array) -> None:
     """Flag the usable-looking trials that noise or an idle degree leaves undecided.
 
     Most trials are cleared by what is already at hand. The rest are judged at the likelihood's
     optimum, so that the verdict is about the data and not about a coarse solver.
     """
-    curve = fitted(problem, solution)
     assert solution.x_std is not None
     t_std = ratio(solution.x_std, np.ptp(solution.x, axis=1, keepdims=True) / 2)
-    clear = _beats_rank(problem, curve, problem.K - 2) & ~_swamped(problem, curve, t_std)
-    trials = np.flatnonzero((solution.status == Status.CONVERGED) & ~clear)
+    unclear = solution.status == Status.CONVERGED
+    curve = fitted(problem, solution)
+    if solution.noise is not None and unclear.any():
+        # The clock fixes x where the data cannot, so a degree that it shows is enough.
+        weighed = np.isfinite(solution.noise[:, 0])
+        unclear &= ~(weighed & shows_on_the_clock(problem) & ~_blurred(problem, t_std))
+    trials = np.flatnonzero(unclear)
     if not trials.size:
         return
-    part, best, t_std = problem.take(trials), curve.take(trials), t_std[trials]
+    part, best, t_std = problem.take(unclear), curve.take(trials), t_std[trials]
+    if solution.noise is not None:
+        best = (solution.claimed or curve).take(trials).divided_by(noise[trials])
+        part = part.divided_by(noise[trials])
+    unclear = ~_beats_rank(part, best, problem.K - 2) | _swamped(part, best, t_std)
+    if not unclear.any():
+        return
+    trials, part, best, t_std = (
+        trials[unclear],
+        part.take(unclear),
+        best.take(unclear),
+        t_std[unclear],
+    )
     if solution.claim != Claim.LEAST_SQUARES:
         best = _optimum(part, best.t)
         t_std = cramer_rao(part, best)
@@ -166,9 +207,13 @@ def _hides_a_direction(problem: Problem, curve: Curve) -> Array:
     return (problem.rank < problem.Y.shape[2]) & missed
 
 
+def _blurred(problem: Problem, t_std: Array) -> Array:
+    return np.median(t_std[:, np.isnan(problem.known)], axis=1) > BLUR
+
+
 def _swamped(problem: Problem, curve: Curve, t_std: Array) -> Array:
     """Return whether noise blurs x, or is all that separates the rows of a few tight clusters."""
-    blurred = np.median(t_std[:, np.isnan(problem.known)], axis=1) > BLUR
+    blurred = _blurred(problem, t_std)
     if problem.K == 2 or problem.anchors >= problem.K:
         return blurred
     D = slopes(curve.C, curve.t)

@@ -2,15 +2,13 @@
 
 import hashlib
 from dataclasses import dataclass
-from statistics import NormalDist
 from typing import NamedTuple
 
 import numpy as np
 
 from .._support.arrays import Array
+from .clocks import CLOCKS, RMS, quantile
 from .model import vandermonde
-
-TAIL = NormalDist().cdf(-1)
 
 
 class Draws(NamedTuple):
@@ -31,6 +29,8 @@ class Scenario:
     snr_db: float = np.inf
     low: float = -3.0
     high: float = 3.0
+    clock: str = "paper"
+    known: int = 0  # how many true locations the solver is given
 
     @property
     def period(self) -> float:
@@ -40,22 +40,31 @@ class Scenario:
     def nominal(self) -> Array:
         return np.linspace(self.low, self.high, self.N)
 
+    @property
+    def jitter(self) -> float:
+        """The RMS of x − u, under every clock."""
+        return RMS * self.delta * self.period / 2
+
+    @property
+    def known_rows(self) -> Array:
+        """A mask of rows, evenly spread from the first to the last."""
+        return np.isin(np.arange(self.N), np.linspace(0, self.N - 1, self.known).round())
+
     def draw(self, seed: int, start: int, stop: int) -> Draws:
         """Draw trials `start` to `stop` − 1. Each depends on the seed, the cell and its index only.
 
-        The jitter is Gaussian with standard deviation δT/2, truncated at one standard deviation.
-        W is standard normal. The noise has variance mean(Y²)·10^(−SNR/10).
+        W is standard normal. The noise has variance mean(Y²)·10^(−SNR/10). Cells that differ only
+        in `clock` or `known` share their random numbers.
         """
         N, K, L = self.N, self.K, self.L
         uniform = self._uniform(seed, start, stop, N + K * L + N * L)
         jitter, weights, noise = np.split(uniform, [N, N + K * L], axis=1)
-        truncated = _quantile(TAIL + (1 - 2 * TAIL) * jitter)
-        x = self.nominal + truncated * self.delta * self.period / 2
-        W = _quantile(weights).reshape(-1, K, L)
+        x = self.nominal + CLOCKS[self.clock](jitter) * self.delta * self.period / 2
+        W = quantile(weights).reshape(-1, K, L)
         Y = vandermonde(x, K) @ W
         sigma = np.sqrt(np.mean(Y**2, axis=(1, 2))) * 10 ** (-self.snr_db / 20)
         if sigma.any():
-            Y += sigma[:, None, None] * _quantile(noise).reshape(Y.shape)
+            Y += sigma[:, None, None] * quantile(noise).reshape(Y.shape)
         return Draws(x, W, Y, sigma)
 
     def _uniform(self, seed: int, start: int, stop: int, width: int) -> Array:
@@ -69,8 +78,3 @@ class Scenario:
         bits = np.random.PCG64(int.from_bytes(hashlib.sha256(name.encode()).digest()))
         bits.advance(start * width)
         return ((bits.random_raw((stop - start, width)) >> 12) + 0.5) / 2**52
-
-
-def _quantile(p: Array) -> Array:
-    """The standard normal's inverse distribution function."""
-    return np.fromiter(map(NormalDist().inv_cdf, p.flat), float, p.size).reshape(p.shape)

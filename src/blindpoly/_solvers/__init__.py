@@ -3,6 +3,7 @@
 ``solve(problem: Problem, options: Options) -> Solution``
 ``Options`` (optional), a subclass of `BaseOptions`
 ``check(N, K, L, options)`` (optional), which raises ValueError for a shape that it cannot take
+``keep_clock(problem, solution, trials)`` (optional), in a solver that weighs the clock
 
 A solver says how its own search ended. Whether the answer can be trusted is decided later, in
 `_fitting/verdict.py`. A file that starts with `_` is no solver but a part of one.
@@ -61,3 +62,7 @@ def parse_options(name: str, values: Mapping[str, Any]) -> BaseOptions:
 def check_shape(name: str, N: int, K: int, L: int, options: BaseOptions) -> None:
     if check := getattr(load(name), "check", None):
         check(N, K, L, options)
+
+
+def weighs_clock(name: str) -> bool:
+    return hasattr(load(name), "keep_clock")

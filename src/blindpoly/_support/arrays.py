@@ -36,6 +36,11 @@ def dot(A: Array, B: Array) -> Array:
     return np.einsum("...l,...l->...", A, B)
 
 
+def row_products(A: Array, B: Array) -> Array:
+    """Row-by-row Kronecker products."""
+    return np.einsum("bnk,bnl->bnkl", A, B).reshape(*A.shape[:2], A.shape[2] * B.shape[2])
+
+
 def qr(A: Array) -> tuple[Array, Array]:
     """Householder QR. A very tall matrix goes block by block, which keeps the time linear in N."""
     N, K = A.shape[-2:]

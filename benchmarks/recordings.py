@@ -1,0 +1,48 @@
+"""Long signals with a known jitter: real recordings, thinned unevenly, and sums of tones."""
+
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from blindpoly._support.arrays import Array
+
+STRIDES = {"power": 5, "camera": 5, "walk": 3, "quake": 3, "eeg": 3, "audio": 3, "ecg": 3}
+ROWS = 2000
+
+
+class Jittered(NamedTuple):
+    Y: Array  # (N, L) sampled at x
+    x: Array  # (N,) in periods, so that the clock is 0, 1, 2, …
+    signal: Array  # (N, L) sampled at the clock
+
+    @property
+    def clock(self) -> Array:
+        return np.arange(len(self.x), dtype=float)
+
+    def jitter_left(self, x: Array) -> float:
+        return float(np.linalg.norm(x - self.x) / np.linalg.norm(self.clock - self.x))
+
+    def signal_error_left(self, signal: Array) -> float:
+        after, before = ((Y - self.signal) / self.signal.std(axis=0) for Y in (signal, self.Y))
+        return float(np.linalg.norm(after) / np.linalg.norm(before))
+
+
+def thinned(folder: Path, name: str, seed: int) -> Jittered:
+    """Take every k-th row of a recording, moved by up to (k − 1)/2 rows either way."""
+    Y, k = np.load(folder / f"{name}.npz")["Y"].astype(float), STRIDES[name]
+    rows = np.arange(k // 2, len(Y) - k // 2, k)[:ROWS]
+    moves = np.random.default_rng(seed).integers(-(k // 2), k // 2 + 1, len(rows))
+    return Jittered(Y[rows + moves], np.arange(len(rows)) + moves / k, Y[rows])
+
+
+def tones(
+    seed: int, N: int = ROWS, L: int = 4, jitter: float = 0.2, noise: float = 0.01
+) -> Jittered:
+    """Mix eight tones of up to a tenth of the sampling rate into channels of about unit size."""
+    rng = np.random.default_rng(seed)
+    rates, phases = 2 * np.pi * rng.uniform(0.005, 0.1, 8), rng.uniform(0, 2 * np.pi, 8)
+    mixing, errors = rng.normal(size=(8, L)) / 2, noise * rng.normal(size=(N, L))
+    x = np.arange(N) + jitter * rng.normal(size=N)
+    Y, signal = (np.sin(np.outer(t, rates) + phases) @ mixing + errors for t in (x, np.arange(N)))
+    return Jittered(Y, x, signal)

@@ -1,0 +1,51 @@
+"""The laws of the jitter.
+
+A law maps uniform numbers in (0, 1), of shape (trials, N), to x − u in units of δT/2. Each has the
+root mean square `RMS`, which is that of the paper's law.
+"""
+
+from collections.abc import Callable
+from statistics import NormalDist
+
+import numpy as np
+
+from .._support.arrays import Array, centred
+
+Law = Callable[[Array], Array]
+CLOCKS: dict[str, Law] = {}
+TAIL = NormalDist().cdf(-1)
+RMS = (1 - 2 * NormalDist().pdf(1) / (1 - 2 * TAIL)) ** 0.5
+
+
+def quantile(p: Array) -> Array:
+    """The standard normal's inverse distribution function."""
+    return np.fromiter(map(NormalDist().inv_cdf, p.flat), float, p.size).reshape(p.shape)
+
+
+def clock(law: Law) -> Law:
+    """Offer a law to the config, under the name of its function."""
+    CLOCKS[law.__name__] = law
+    return law
+
+
+@clock
+def paper(p: Array) -> Array:
+    """Gaussian, truncated at one standard deviation."""
+    return quantile(TAIL + (1 - 2 * TAIL) * p)
+
+
+@clock
+def uniform(p: Array) -> Array:
+    return RMS * np.sqrt(3) * (2 * p - 1)
+
+
+@clock
+def gaussian(p: Array) -> Array:
+    return RMS * quantile(p)
+
+
+@clock
+def drift(p: Array) -> Array:
+    """A Gaussian random walk about its own mean."""
+    N = p.shape[1]
+    return RMS * centred(quantile(p).cumsum(axis=1)) / np.sqrt((N * N - 1) / (6 * N))
