@@ -12,13 +12,15 @@ if TYPE_CHECKING:
     from ._paper.metrics import pne
     from ._paper.model import pascal, vandermonde
     from ._problem import Status
+    from ._recordings.dejitter import dejitter
     from ._result import Fit
 
 __version__ = "0.1.0"
-__all__ = ["Fit", "Status", "fit", "pascal", "pne", "vandermonde"]
+__all__ = ["Fit", "Status", "dejitter", "fit", "pascal", "pne", "vandermonde"]
 _HOMES = {
     "Fit": "._result",
     "Status": "._problem",
+    "dejitter": "._recordings.dejitter",
     "fit": "._fitting.fit",
     "pascal": "._paper.model",
     "pne": "._paper.metrics",

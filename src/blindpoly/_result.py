@@ -1,4 +1,4 @@
-"""The result of `fit`."""
+"""The results of `fit` and of `dejitter`."""
 
 from collections.abc import Sequence
 from dataclasses import InitVar, dataclass, fields
@@ -8,11 +8,50 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ._curves.regression import evaluate
+from ._problem import Status
 from ._support.arrays import Array
+from ._support.numbers import as_locations
 
 
-@dataclass
-class Fit:
+class _ComparedByValue:
+    def __eq__(self, other: object) -> bool:
+        return type(other) is type(self) and _same(vars(self), vars(other))
+
+
+def _same(a: Any, b: Any) -> bool:
+    if isinstance(a, dict):
+        return a.keys() == b.keys() and all(_same(a[key], b[key]) for key in a)
+    if isinstance(a, tuple):
+        return all(map(_same, a, b))
+    return np.array_equal(a, b, equal_nan=np.asarray(a).dtype.kind == "f")
+
+
+@dataclass(eq=False)
+class Dejittered(_ComparedByValue):
+    """A recording on an even clock. Times are in the units of `nominal`.
+
+    Attributes
+    ----------
+    clock : the N evenly spaced instants
+    x, x_std : when each row was sampled, and the standard deviation of that
+    correction : x − clock, with all of its digits even where x is a Unix time
+    signal : the channels at `clock`, in the shape and units of Y
+    jitter : the RMS jitter as found or given; 0 if none was found, and the clock is kept
+    status, reason : as in `Fit`
+    """
+
+    clock: Array
+    x: Array
+    x_std: Array
+    correction: Array
+    signal: Array
+    jitter: float
+    status: Status
+    reason: str
+
+
+@dataclass(eq=False)
+class Fit(_ComparedByValue):
     """Locations and polynomials. In a batch, each field but `solver` gains a leading axis.
 
     Attributes
@@ -47,10 +86,11 @@ class Fit:
     def predict(self, x: ArrayLike) -> Array:
         """Evaluate every channel at x. M locations give M × L, or trials × M × L in a batch.
 
-        This stays accurate far from the origin, where `coefficients` cannot.
+        x holds numbers or times, as `nominal` does. This stays accurate far from the origin,
+        where `coefficients` cannot.
         """
         C, centre, half_width = self._curve
-        x = np.asarray(x, dtype=float)
+        x = as_locations(x, "x", finite=False)
         values = evaluate(C, (np.atleast_1d(x) - centre) / half_width)
         return values if x.ndim else values[..., 0, :]
 

@@ -75,6 +75,30 @@ def test_instants_and_durations_count_in_seconds(zone):
     assert_allclose(fit(Y, 2, nominal=times).x - times[0].timestamp(), expected, atol=1e-6)
 
 
+INDEX = pd.date_range("2024-03-01", periods=30, freq="2s")
+TIMES = {
+    "index": INDEX,
+    "zoned series": pd.Series(INDEX.tz_localize("UTC").tz_convert("Asia/Tokyo")),
+    "array": INDEX.to_numpy().astype("datetime64[s]"),
+    "datetimes": list(INDEX.to_pydatetime()),
+    "timestamps": list(INDEX),
+    "timedeltas": list((INDEX - pd.Timestamp(0)).to_pytimedelta()),
+}
+
+
+@pytest.mark.parametrize("kind", TIMES)
+def test_every_argument_that_takes_locations_takes_times(kind):
+    Y, times, seconds = trial()[2], TIMES[kind], 1709251200 + 2.0 * np.arange(30)
+    result = fit(Y, 2, nominal=times)
+    assert result == fit(Y, 2, nominal=seconds) != fit(Y, 2, nominal=seconds + 1)
+    assert_array_equal(result.predict(times), result.predict(seconds))
+    assert_array_equal(result.predict(times[3]), result.predict(seconds[3]))
+    assert pne(result.x, times, pd.Timedelta("2s")) == pne(result.x, seconds, 2)
+    assert_array_equal(vandermonde(times, 2), vandermonde(seconds, 2))
+    known = [time if n in (0, 29) else None for n, time in enumerate(times)]
+    assert fit(Y, 2, known=known) == fit(Y, 2, known=only(seconds, [0, 29]))
+
+
 @every_solver
 def test_repeated_locations_work(solver):
     u, x, Y = (np.repeat(a, 3, axis=0) for a in trial(N=12))
@@ -182,6 +206,8 @@ def test_a_row_with_two_possible_places_needs_nominal():
         ({"Y": [["a", "b"]]}, "real numbers"),
         ({"Y": [[1j, 2]]}, "complex"),
         ({"Y": [[np.inf, 2]]}, "infinite"),
+        ({"Y": pd.DataFrame({"a": range(30), "when": INDEX})}, "column 'when' of Y holds times"),
+        ({"solver": np.arange(30)}, "third argument of fit is the solver"),
         ({"degree": 0}, "degree"),
         ({"degree": 10**6}, "degree"),
         ({"solver": "spc"}, "unknown solver 'spc'"),

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 FORMAT_VERSION = 2
 # The columns that version 2 added stand after those of version 1. An older table is given these
 # values when it is read.
-ADDED = {"clock": "paper", "known": 0}
+ADDED: dict[str, Any] = {"clock": "paper", "known": 0}
 ADDED_TO_TRIALS = ["bayes_bound", "unaligned_pne", "solver_jitter"]
 ADDED_TO_SUMMARY = [
     "misfit_rate",

@@ -11,11 +11,9 @@ import numpy as np
 from numpy.polynomial.chebyshev import chebvander
 
 from .._support.arrays import EPS, Array, centred, dot, qr, to_unit
-from .significance import f_test, serial_score
-from .weighing import in_clock_frame
+from .significance import f_test
 
 MAX_DEGREE = 9
-BENT = 3.0  # a serial score that white jitter reaches once in a thousand trials
 
 
 class Unwarped(NamedTuple):
@@ -34,13 +32,6 @@ def chance_of_warp(x: Array, u: Array) -> Array:
     degrees = np.arange(2, rss.shape[1])
     chances = f_test(rss[:, 1:2], rss[:, 2:], degrees - 1, x.shape[1] - degrees - 1)
     return chances.min(axis=1, initial=1)
-
-
-def bends(x: Array, u: Array) -> Array:
-    """Return whether the corrections are far from white, before any warp is removed."""
-    corrections, line = in_clock_frame(x, u) - u, qr(chebvander(to_unit(u), 1))[0]
-    score = serial_score(corrections[..., None], u.argsort(axis=1), line)
-    return (score > BENT) & (corrections.std(axis=1) > 1e-6 * u.std(axis=1))
 
 
 def unwarp(x: Array, u: Array) -> Unwarped:

@@ -7,6 +7,7 @@ import numpy as np
 
 from .._support.arrays import Array
 from .._support.checks import require
+from .._support.numbers import as_channels, as_locations
 
 MAX_DEGREE = 20
 MAX_CHANNELS = 10_000
@@ -40,7 +41,7 @@ class Data(NamedTuple):
 
 
 def channels(Y: Any) -> Array:
-    Y = _numbers(Y, "Y")
+    Y = as_channels(Y)
     require(Y.ndim in (2, 3), f"Y must have shape (N, L) or (trials, N, L), not {Y.shape}")
     require(Y.size > 0, f"Y is empty: its shape is {Y.shape}")
     return Y
@@ -75,7 +76,7 @@ def threads(workers: Any) -> int:
 def nominal_locations(nominal: Any, B: int, N: int) -> Array | None:
     if nominal is None:
         return None
-    u = _numbers(nominal, "nominal")
+    u = as_locations(nominal, "nominal")
     require(
         u.shape in [(N,), (B, N)], f"nominal needs one entry for each of {N} rows, not {u.shape}"
     )
@@ -85,24 +86,6 @@ def nominal_locations(nominal: Any, B: int, N: int) -> Array | None:
 
 
 def known_locations(known: Any, N: int) -> Array:
-    x = np.full(N, np.nan) if known is None else _numbers(known, "known")
+    x = np.full(N, np.nan) if known is None else as_locations(known, "known")
     require(x.shape == (N,), f"known needs one entry for each of {N} rows, not {x.shape}")
     return x
-
-
-def _numbers(values: Any, name: str) -> Array:
-    try:
-        zoned = getattr(getattr(values, "dtype", None), "tz", None) is not None
-        array = np.asarray(values, dtype="datetime64[ns]" if zoned else None)
-        if array.dtype.kind in "Mm":  # instants and durations count in seconds
-            array = (array - np.zeros((), array.dtype)) / np.timedelta64(1, "s")
-        elif array.dtype.kind == "O" and hasattr(values, "to_numpy"):  # pandas' own missing value
-            array = values.to_numpy(dtype=float, na_value=np.nan)
-        require(array.dtype.kind != "c", "it is complex")
-        array = np.array(array, dtype=float, order="C", copy=None)
-    except (TypeError, ValueError) as error:
-        raise ValueError(f"{name} must hold real numbers only: {error}") from None
-    if np.ma.isMaskedArray(values):
-        array = np.where(np.ma.getmaskarray(values), np.nan, array)
-    require(not np.isinf(array).any(), f"{name} holds an infinite value")
-    return array

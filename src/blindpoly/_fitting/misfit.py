@@ -12,7 +12,7 @@ import numpy as np
 
 from .._curves.regression import fitted
 from .._curves.significance import across, f_test, serial_score
-from .._curves.warp import bends, unwarp
+from .._curves.warp import unwarp
 from .._curves.weighing import in_clock_frame
 from .._problem import TIGHT, WIDE, Claim, Curve, Problem, Solution, Status
 from .._solvers import likelihood
@@ -49,7 +49,7 @@ def flag_shapes(problem: Problem, solution: Solution, noise: Array) -> None:
     curve = solution.claimed or fitted(problem, solution)
     if problem.Y.shape[2] == 1 and problem.nominal is not None and problem.anchors < 3:
         reason = "one channel cannot tell a drifting clock from a curved signal; try dejitter"
-        solution.flag(bends(curve.t, problem.nominal), Status.UNIDENTIFIABLE, reason)
+        solution.flag(_bend(curve, problem.nominal) > COLOURED + 1, Status.UNIDENTIFIABLE, reason)
     inexact = curve.rss > problem.shaped
     if solution.noise is not None:  # the residual may lie in a channel of small units
         inexact = np.isfinite(solution.noise[:, 0])
@@ -118,8 +118,18 @@ def _poorly_supported(problem: Problem, curve: Curve, signs: Signs) -> Array:
     """Return whether a large residual is all that stands behind moving off the clock."""
     assert problem.nominal is not None
     moved = np.std(in_clock_frame(curve.t, problem.nominal) - problem.nominal, axis=1)
-    suspect = (signs.size > TIGHT) & (signs.residual > SUSPECT) & (moved > 1e-12)
-    return suspect | (signs.size > HOPELESS) & (moved > WIDE * problem.nominal.std(axis=1))
+    # Corrections that are not white are a second witness, so half as much is asked of the first.
+    strictness = np.where(_bend(curve, problem.nominal) > SUSPECT + 0.5, 2, 1)
+    suspect = (strictness * signs.size > TIGHT) & (strictness * signs.residual > SUSPECT)
+    hopeless = (signs.size > HOPELESS) & (moved > WIDE * problem.nominal.std(axis=1))
+    return (suspect & (moved > 1e-12)) | hopeless
+
+
+def _bend(curve: Curve, u: Array) -> Array:
+    """Return the serial score of the corrections, with no warp removed."""
+    corrections, line = in_clock_frame(curve.t, u) - u, curve.Q[:, :, :2]
+    score = serial_score(corrections[..., None], u.argsort(axis=1), line)
+    return score * (corrections.std(axis=1) > 1e-6)
 
 
 def _spikes(problem: Problem, curve: Curve) -> Array:

@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._support.arrays import Array, centred, ratio, to_unit
+from .._support.numbers import as_locations
 
 
 def pne(x_hat: ArrayLike, x: ArrayLike, period: float) -> Array:
@@ -11,7 +12,8 @@ def pne(x_hat: ArrayLike, x: ArrayLike, period: float) -> Array:
 
     The last axis runs over the N samples, and the result is linear, not in dB.
     """
-    x_hat, x = np.asarray(x_hat, dtype=float), np.asarray(x, dtype=float)
+    x_hat, x = as_locations(x_hat, "x_hat", finite=False), as_locations(x, "x", finite=False)
+    period = as_locations(period, "period", finite=False).item()
     if x.ndim == 0 or x.size == 0 or x_hat.shape[-1:] != x.shape[-1:]:
         raise ValueError(f"x_hat and x must be equally long, not {x_hat.shape} and {x.shape}")
     if not 0 < period < np.inf:

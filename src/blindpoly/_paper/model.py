@@ -10,12 +10,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._support.arrays import Array, outside
+from .._support.numbers import as_locations
 
 
 def vandermonde(x: ArrayLike, K: int) -> Array:
     """Return V(x), whose K columns are 1, x, …, x^(K−1). Shape (..., N) gives (..., N, K)."""
     _check_order(K)
-    return np.asarray(x, dtype=float)[..., None] ** np.arange(K)
+    return as_locations(x, "x", finite=False)[..., None] ** np.arange(K)
 
 
 def differentiation(K: int) -> Array:

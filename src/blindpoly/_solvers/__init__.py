@@ -40,6 +40,10 @@ def names() -> list[str]:
 
 
 def load(name: str) -> ModuleType:
+    if not isinstance(name, str):
+        raise ValueError(
+            "the third argument of fit is the solver's name; give locations as nominal="
+        )
     require(name in names(), f"unknown solver {name!r}; choose from {', '.join(names())}")
     return importlib.import_module(f"{__name__}.{name}")
 

@@ -1,0 +1,1 @@
+"""`dejitter`: clock → components → filter and jitter, in turn → doubt → verdict."""

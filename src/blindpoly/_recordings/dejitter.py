@@ -1,0 +1,145 @@
+"""The public entry point."""
+
+from collections.abc import Callable, Iterable, Sequence
+from itertools import pairwise
+from numbers import Real
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._problem import Status
+from .._result import Dejittered
+from .._support.arrays import Array
+from .._support.checks import require
+from .._support.numbers import as_channels, split_locations
+from .._support.outliers import name_cell, wild_cells
+from .block import MIN_WINDOWS, Block, Outcome, move_to_clock, solve_block
+from .clock import Clock, even_clock
+
+MIN_ROWS = 50
+MAX_CHANNELS = 2000
+MAX_CELLS = 10**8
+BLOCK = 10_000  # rows: enough to learn from, and few enough to follow a signal that changes
+MARGIN = 100  # rows that a block borrows from each neighbour
+TOO_WIDE = 0.5  # periods RMS; past this, a slope no longer says where a row belongs
+
+Progress = Callable[[Sequence[Any]], Iterable[Any]]
+
+
+def dejitter(
+    Y: ArrayLike, nominal: ArrayLike | None = None, *, jitter: float | None = None
+) -> Dejittered:
+    """Find when each row of a long recording was sampled, and move the signal to an even clock.
+
+    Parameters
+    ----------
+    Y : (N, L) or (N,), with its rows in the order of recording. NaN marks an empty cell.
+    nominal : (N,) numbers or times, which give the origin, the period and the gaps.
+        By default 0, 1, 2, …
+    jitter : the RMS jitter in the units of `nominal` (for times, seconds), if it is known.
+
+    Returns
+    -------
+    The fields `clock`, `x`, `x_std`, `correction`, `signal`, `jitter`, `status` and `reason`.
+    Check the status. The slow part of a jitter looks like signal, and cannot be recovered.
+
+    Raises
+    ------
+    ValueError for a bad argument, a clock that runs backwards, or too few or too many rows.
+    """
+    return correct(Y, nominal, jitter, progress=iter)
+
+
+def correct(values: Any, nominal: Any, jitter: float | None, progress: Progress) -> Dejittered:
+    """Do what `dejitter` does, and pass the list of blocks through `progress`."""
+    Y, shape = _channels(values)
+    origin, clock = _clock(nominal, len(Y))
+    valid = jitter is None or (isinstance(jitter, Real) and 0 <= jitter < np.inf)
+    require(valid, f"jitter must be a number that is not negative, not {jitter!r}")
+    given_tau = None if jitter is None else jitter / clock.period
+    wild = wild_cells(Y)
+    Y = np.where(wild, np.nan, Y) if wild.any() else Y
+
+    j, variance, signal, blocks = np.zeros(len(Y)), np.zeros(len(Y)), Y.copy(), []
+    edges = np.linspace(0, len(Y), max(round(len(Y) / BLOCK), 1) + 1).astype(int)
+    for start, stop in progress(list(pairwise(edges)) if given_tau != 0 else []):
+        low, high = max(start - MARGIN, 0), min(stop + MARGIN, len(Y))
+        rows, linked, own = (
+            Y[low:high],
+            clock.linked[low : high - 1],
+            slice(start - low, stop - low),
+        )
+        blocks.append(block := solve_block(rows, linked, given_tau))
+        j[start:stop], variance[start:stop] = block.j[own], block.variance[own]
+        signal[start:stop] = move_to_clock(rows, linked, block.j)[own]
+
+    told = [
+        block.tau**2 for block in blocks if block.outcome in (Outcome.CORRECTED, Outcome.STEADY)
+    ]
+    tau = given_tau or float(np.sqrt(np.mean(told or 0)))
+    # A block that says nothing has the jitter of the others, or with no others any jitter at all.
+    variance[np.isnan(variance)] = tau**2 if told or given_tau else TOO_WIDE**2
+    status, reason = _verdict(blocks, wild)
+    correction = j * clock.period
+    return Dejittered(
+        clock=origin + clock.instants,
+        x=origin + (clock.instants + correction),
+        x_std=np.sqrt(variance) * clock.period,
+        correction=correction,
+        signal=signal.reshape(shape),
+        jitter=tau * clock.period if jitter is None else float(jitter),
+        status=status,
+        reason=reason,
+    )
+
+
+def _channels(values: Any) -> tuple[Array, tuple[int, ...]]:
+    """Return Y with two axes, and its own shape."""
+    too_large = f"Y is past the limit of {MAX_CELLS:,} cells; correct it in parts"
+    require(getattr(values, "size", 0) <= MAX_CELLS, too_large)  # before any copy is made
+    Y = as_channels(values)
+    require(Y.ndim in (1, 2) and Y.size, f"Y must have shape (N, L) or (N,), not {Y.shape}")
+    require(Y.size <= MAX_CELLS, too_large)
+    N, L = len(Y), Y.size // len(Y)
+    advice = "is Y transposed?" if L > N else "for a short stretch of a smooth signal, use fit"
+    require(N >= MIN_ROWS, f"dejitter needs at least {MIN_ROWS} rows, and Y has {N}; {advice}")
+    require(L <= MAX_CHANNELS, f"{L:,} channels are past the limit of {MAX_CHANNELS:,}")
+    return Y.reshape(N, L), Y.shape
+
+
+def _clock(nominal: Any, N: int) -> tuple[float, Clock]:
+    if nominal is None:
+        return 0.0, Clock(np.arange(N, dtype=float), 1.0, np.ones(N - 1, dtype=bool))
+    origin, stamps = split_locations(nominal, "nominal")
+    require(
+        stamps.shape == (N,), f"nominal needs one entry for each of {N} rows, not {stamps.shape}"
+    )
+    missing = np.isnan(stamps)
+    require(not missing.any(), f"nominal has a missing value in row {missing.argmax() + 1}")
+    return origin, even_clock(stamps)
+
+
+def _verdict(blocks: list[Block], wild: Array) -> tuple[Status, str]:
+    outcomes = {block.outcome for block in blocks}
+    if wild.any():
+        return Status.MISFIT, (
+            f"the cell in {name_cell(*np.argwhere(wild)[0])} is far from all the others, and was "
+            "left empty; if it is an error or an overload code, mark it as missing"
+        )
+    if (widest := max((block.tau for block in blocks), default=0)) > TOO_WIDE:
+        return Status.UNIDENTIFIABLE, (
+            f"the jitter, {widest:.1f} periods RMS or more, is too wide for this method, which "
+            f"reaches {TOO_WIDE}; if the channels are polynomials, use fit"
+        )
+    if outcomes == {Outcome.BROKEN}:
+        return Status.UNIDENTIFIABLE, (
+            f"the clock is kept: it takes {MIN_WINDOWS} rows in unbroken runs of a channel that "
+            "varies, and the channels are constant or have too many gaps and empty cells"
+        )
+    if outcomes and not outcomes & {Outcome.CORRECTED, Outcome.STEADY}:
+        return Status.UNIDENTIFIABLE, (
+            "the clock is kept: the signal is too noisy or too coarsely sampled to show a jitter, "
+            "or the jitter is too wide for this method"
+        )
+    return Status.CONVERGED, ""

@@ -1,0 +1,202 @@
+"""What `dejitter` achieves, and what it makes of real input."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+
+from blindpoly import dejitter
+from blindpoly._recordings import dejitter as module
+from blindpoly._recordings.clock import even_clock
+from blindpoly._recordings.filter import Filter, find_jitter
+from blindpoly._recordings.slopes import five_point
+from helpers import rms
+from recordings import STRIDES, thinned, tones
+
+DATA = tones(0, N=600)
+
+
+def coverage(result, data):
+    return np.mean(np.abs(result.x - data.x) <= 1.96 * result.x_std)
+
+
+def test_the_banded_solve_matches_dense_least_squares(rng):
+    X, D, weights = rng.normal(size=(12, 2)), rng.normal(size=(12, 2)), rng.uniform(0, 2, 9)
+    filter = Filter(rng.normal(size=(4, 2, 2)), rng.normal(size=2))
+
+    def errors(j):
+        return (filter.errors(X - j[:, None] * D) * np.sqrt(weights)[:, None]).ravel()
+
+    J = np.array([errors(np.zeros(12)) - errors(unit) for unit in np.eye(12)]).T
+    covariance = np.linalg.inv(J.T @ J + np.eye(12) / 0.3**2)
+    found = find_jitter(X, D, filter, weights, 0.3)
+    assert_allclose(found.j, covariance @ J.T @ errors(np.zeros(12)), atol=1e-9)
+    assert_allclose(np.cov(found.draw_errors(40_000, rng)), covariance, atol=2e-3)
+
+
+def test_five_points_differentiate_a_quartic_and_stop_at_a_break():
+    t, linked = np.arange(14.0), np.arange(13) != 6
+    quartic = np.polynomial.Polynomial([1, -2, 0.5, 0.1, -0.01])
+    first, second = five_point((quartic(t) + 1000 * (t > 6))[:, None], linked)
+    inner = [2, 3, 4, 9, 10, 11]
+    assert_allclose(first[inner, 0], quartic.deriv()(t[inner]))
+    assert_allclose(second[inner, 0], quartic.deriv(2)(t[inner]), atol=1e-9)
+    assert first[6, 0] == pytest.approx(quartic(6) - quartic(5))
+
+
+def test_real_recordings_end_better_than_they_began(recordings):
+    left = []
+    for name in STRIDES:
+        data = thinned(recordings, name, seed=5)
+        result = dejitter(data.Y)
+        assert result.status == "converged", name
+        assert max(data.jitter_left(result.x), data.signal_error_left(result.signal)) < 1, name
+        assert coverage(result, data) >= 0.7, name
+        assert rms(dejitter(data.signal).correction) <= 0.05, name
+        left.append(data.jitter_left(result.x))
+    assert np.exp(np.mean(np.log(left))) <= 0.55
+
+
+def test_a_really_uneven_clock_is_found(recordings):
+    log = np.load(recordings / "autopilot.npz")
+    intervals = np.diff(log["t"]) / np.diff(log["t"]).mean()
+    assert rms(np.diff(dejitter(log["Y"]).x) - intervals) <= 0.35 * rms(1 - intervals)
+
+
+@pytest.mark.parametrize(("L", "left"), [(1, 0.8), (4, 0.35), (300, 0.35)])
+def test_tones(L, left):
+    data = tones(1, N=800, L=L)
+    Y = data.Y[:, 0] if L == 1 else data.Y
+    result = dejitter(Y)
+    assert (result.status, result.signal.shape) == ("converged", Y.shape)
+    assert data.jitter_left(result.x) < left
+    assert data.signal_error_left(result.signal.reshape(data.Y.shape)) < left
+    assert result.jitter == pytest.approx(0.2, rel=0.2)
+    assert coverage(result, data) > 0.8
+
+
+def test_blocks_join_without_a_seam(monkeypatch):
+    data = tones(2, N=2400)
+    monkeypatch.setattr(module, "BLOCK", 800)
+    error = dejitter(data.Y).x - data.x
+    assert rms(error) < 0.35 * 0.2
+    assert rms(error[[*range(795, 805), *range(1595, 1605)]]) < 2 * rms(error)
+
+
+def test_units_and_reruns_change_nothing():
+    plain = dejitter(DATA.Y)
+    assert plain == dejitter(DATA.Y.tolist())
+    units = np.array([1e-150, -1, 3e3, 1e150])
+    scaled = dejitter((DATA.Y + 5) * units, 1.7e9 + DATA.clock / 1024)
+    assert_allclose(scaled.correction * 1024, plain.correction, atol=1e-6)
+    assert_allclose(scaled.x_std * 1024, plain.x_std, atol=1e-6)
+    assert_allclose(scaled.signal / units - 5, plain.signal, atol=1e-6)
+    stamped = dejitter(DATA.Y, pd.date_range("2024-03-01", periods=600, freq="100ns"))
+    assert_allclose(stamped.correction / 1e-7, plain.correction, atol=1e-6)
+
+
+def test_idle_channels_change_nothing():
+    more = np.c_[DATA.Y, np.zeros(600), np.full(600, 3.3), DATA.clock, np.full(600, np.nan)]
+    assert_allclose(dejitter(more).x, dejitter(DATA.Y).x, atol=1e-9)
+    assert_allclose(dejitter(np.c_[DATA.Y, 2 * DATA.Y]).x, dejitter(DATA.Y).x, atol=1e-6)
+    assert DATA.jitter_left(dejitter(np.round(50 * DATA.Y)).x) < 0.5
+
+
+@pytest.mark.parametrize("L", [4, 200])
+def test_gaps_and_empty_cells_cost_only_their_neighbourhood(L, rng):
+    data, kept = tones(3, N=1000, L=L), np.r_[:300, 301:640, 700:1000]
+    Y = np.where(rng.random((len(kept), L)) < 0.01, np.nan, data.Y[kept])
+    result = dejitter(Y, kept)
+    assert_array_equal(result.clock, kept)
+    assert_array_equal(np.isnan(result.signal), np.isnan(Y))
+    assert rms(result.x - data.x[kept]) < 0.55 * 0.2
+
+
+ROWS = np.r_[:400, 401:900, 950:2000]
+STAMPS = {
+    "exact": lambda t, rng: t,
+    "noisy": lambda t, rng: t + 0.2 * rng.normal(size=len(t)),
+    "uniformly noisy": lambda t, rng: t + rng.uniform(-0.45, 0.45, len(t)),
+    **{
+        f"rounded to {step} periods": lambda t, rng, step=step: np.round(t / step) * step
+        for step in (0.256, 0.6, 0.75, 0.95)
+    },
+}
+
+
+@pytest.mark.parametrize("kind", STAMPS)
+@pytest.mark.parametrize("rows", [ROWS, np.arange(2000)], ids=["gaps", "unbroken"])
+def test_the_even_clock_behind_stamps(kind, rows, rng):
+    clock = even_clock(50 + 0.01 * STAMPS[kind](rows + 0.0, rng))
+    assert clock.period == pytest.approx(0.01, rel=1e-4)
+    assert np.quantile(np.abs(clock.instants - 50 - 0.01 * rows), 0.99) < 0.1 * 0.01
+    assert np.sum(~clock.linked) == np.sum(np.diff(rows) > 1)
+
+
+def test_repeated_stamps_many_dropouts_and_a_pause_of_any_length(rng):
+    assert_allclose(even_clock(np.arange(2000) // 10 + 0.0).instants, np.arange(2000) / 10)
+    rows = np.flatnonzero(rng.random(2000) > 0.1) + 0.0
+    rows[1000:] += 7.4
+    clock = even_clock(rows)
+    assert_allclose(clock.instants, rows)
+    assert_array_equal(clock.linked, np.diff(rows) < 1.5)
+
+
+@pytest.mark.parametrize("L", [1, 5, 40])
+def test_white_noise_keeps_the_clock_and_says_so(L, rng):
+    Y = rng.normal(size=(500, L))
+    result = dejitter(Y)
+    assert (result.status, result.jitter) == ("unidentifiable", 0)
+    assert "clock is kept" in result.reason
+    assert_array_equal(result.x, np.arange(500))
+    assert_array_equal(result.signal, Y)
+
+
+@pytest.mark.parametrize("L", [1, 4])
+def test_plain_noise_on_a_signal_is_not_taken_for_jitter(L):
+    result = dejitter(tones(0, L=L, jitter=0, noise=0.1).Y)
+    assert (result.status, result.jitter, rms(result.correction)) == ("converged", 0, 0)
+
+
+@pytest.mark.parametrize("jitter", [0.8, 2, 5])
+@pytest.mark.parametrize("L", [1, 4])
+def test_too_wide_a_jitter_is_reported(L, jitter):
+    result = dejitter(tones(1, N=1000, L=L, jitter=jitter).Y)
+    assert result.status == "unidentifiable"
+    assert "too wide" in result.reason
+
+
+def test_a_given_jitter_is_used():
+    told = dejitter(DATA.Y, 10 * DATA.clock, jitter=2)
+    assert (told.jitter, DATA.jitter_left(told.x / 10) < 0.35) == (2, True)
+    assert rms(dejitter(DATA.Y, jitter=1e-4).correction) < 1e-3
+    assert_array_equal(dejitter(DATA.Y, jitter=0).signal, DATA.Y)
+
+
+def test_a_wild_cell_is_named_and_constants_decide_nothing():
+    Y = DATA.Y.copy()
+    Y[99, 2] = 9.9e37
+    result = dejitter(Y)
+    assert result.status == "misfit"
+    assert "row 100, column 3" in result.reason
+    assert DATA.jitter_left(result.x) < 0.4
+    assert dejitter(np.ones((100, 2))).status == "unidentifiable"
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        ({"Y": DATA.Y[:30]}, "at least 50 rows, and Y has 30; .* use fit"),
+        ({"Y": DATA.Y.T}, "transposed"),
+        ({"Y": np.ones((2, 60, 2))}, "shape"),
+        ({"Y": np.broadcast_to(1, (10**9, 8))}, "past the limit"),
+        ({"nominal": DATA.clock % 250}, "backwards at row 251"),
+        ({"nominal": -DATA.clock}, "backwards at row 2"),
+        ({"nominal": np.ones(600)}, "period"),
+        ({"nominal": [1, 2]}, "one entry for each"),
+        ({"jitter": -1}, "jitter"),
+    ],
+)
+def test_bad_arguments_are_named(arguments, cause):
+    with pytest.raises(ValueError, match=cause):
+        dejitter(**{"Y": DATA.Y, **arguments})
