@@ -1,4 +1,4 @@
-"""Each contender maps a batch Y, K and the nominal clock u to locations."""
+"""The peers of `fit`. Each maps the draws of a cell to locations, and never reads their x or W."""
 
 from collections.abc import Callable
 from functools import partial
@@ -10,9 +10,10 @@ from sklearn.decomposition import PCA
 from sklearn.manifold import Isomap
 
 import blindpoly
+from blindpoly._paper.scenario import Draws, Scenario
 from blindpoly._support.arrays import Array
 
-Contender = Callable[[Array, int, Array], Array]
+Contender = Callable[[Draws, Scenario], Array]
 
 
 def literal_scp(Y: Array, K: int, u: Array, budget: int = 20_000) -> tuple[Array, int]:
@@ -56,8 +57,8 @@ def subspace_least_squares(Y: Array, K: int, u: Array, method: str) -> Array:
     return x
 
 
-def odr(Y: Array, K: int, u: Array) -> Array:
-    """Orthogonal distance regression with analytic derivatives and almost no trust in the clock."""
+def odr(Y: Array, K: int, u: Array, weight: float) -> Array:
+    """Orthogonal distance regression with analytic derivatives, and this weight on the clock."""
     N, L = Y.shape
     D = np.diag(np.arange(1.0, K), 1)
 
@@ -74,24 +75,31 @@ def odr(Y: Array, K: int, u: Array) -> Array:
 
     start = np.polynomial.polynomial.polyfit(u, Y, K - 1).T.ravel()
     result = odr_fit(
-        model, u, Y.T.copy(), start, weight_x=1e-6, jac_beta=by_beta, jac_x=by_x, maxit=200
+        model, u, Y.T.copy(), start, weight_x=weight, jac_beta=by_beta, jac_x=by_x, maxit=200
     )
     return u + result.delta
 
 
+def odr_with_true_sizes(draws: Draws, cell: Scenario) -> Array:
+    """The right weight is (σ/τ)². Without noise, a small one stands in for 0."""
+    weights = np.where(draws.sigma > 0, (draws.sigma / cell.jitter) ** 2, 1e-6)
+    pairs = zip(draws.Y, weights, strict=True)
+    return np.array([odr(Y, cell.K, cell.nominal, weight) for Y, weight in pairs])
+
+
 def each(solve: Callable[[Array, int, Array], Array]) -> Contender:
-    return lambda batch, K, u: np.array([solve(Y, K, u) for Y in batch])
+    return lambda draws, cell: np.array([solve(Y, cell.K, cell.nominal) for Y in draws.Y])
 
 
 def ours(solver: str) -> Contender:
-    return lambda batch, K, u: blindpoly.fit(batch, K - 1, solver, u).x
+    return lambda draws, cell: blindpoly.fit(draws.Y, cell.K - 1, solver, cell.nominal).x
 
 
 CONTENDERS: dict[str, Contender] = {
     "literal SCP": each(lambda Y, K, u: literal_scp(Y, K, u)[0]),
     "least_squares (trf)": each(partial(subspace_least_squares, method="trf")),
     "least_squares (lm)": each(partial(subspace_least_squares, method="lm")),
-    "ODRPACK": each(odr),
+    "ODRPACK": odr_with_true_sizes,
     "PCA": each(lambda Y, K, u: PCA(1).fit_transform(Y)[:, 0]),
     "Isomap": each(lambda Y, K, u: Isomap(n_neighbors=5, n_components=1).fit_transform(Y)[:, 0]),
     **{solver: ours(solver) for solver in ("scp", "algebraic", "auto")},

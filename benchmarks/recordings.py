@@ -1,5 +1,6 @@
 """Long signals with a known jitter: real recordings, thinned unevenly, and sums of tones."""
 
+import os
 from pathlib import Path
 from typing import NamedTuple
 
@@ -26,6 +27,13 @@ class Jittered(NamedTuple):
     def signal_error_left(self, signal: Array) -> float:
         after, before = ((Y - self.signal) / self.signal.std(axis=0) for Y in (signal, self.Y))
         return float(np.linalg.norm(after) / np.linalg.norm(before))
+
+
+def recordings_at_hand() -> Path | None:
+    folder = Path(os.environ.get("BLINDPOLY_DATA", "missing"), "recordings")
+    if not folder.is_dir():
+        print("The real recordings are left out: BLINDPOLY_DATA names no folder that has them.")
+    return folder if folder.is_dir() else None
 
 
 def thinned(folder: Path, name: str, seed: int) -> Jittered:

@@ -1,13 +1,10 @@
-"""Print the tables of docs/performance.md. Name some parts as arguments to run only those."""
+"""Print the measured tables of the docs. Name some parts as arguments to run only those."""
 
 import os
 import re
 import subprocess
 import sys
-import time
-import tracemalloc
 import warnings
-from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -20,20 +17,14 @@ from threadpoolctl import threadpool_limits
 import blindpoly
 from blindpoly._paper.scenario import Scenario
 from contenders import CONTENDERS, literal_scp
+from dejittering import dejitter_accuracy, dejitter_peers, dejitter_scale
+from measuring import peak_memory, timed
+from reading import reader
+from trust import misfits, weighing
 
 SEED = 2023
-TRIALS = 1000
-SLOW_TRIALS = 10  # for the literal SCP, which takes seconds for each, and only at δ = 10
-
-
-def timed(call: Callable[[], Any], patience: float = 2.0) -> tuple[float, Any]:
-    """Return the best time of as many runs as fit in the patience, and the result."""
-    times: list[float] = []
-    while sum(times) < patience:
-        began = time.perf_counter()
-        result = call()
-        times.append(time.perf_counter() - began)
-    return min(times), result
+TRIALS = 500
+SLOW_TRIALS = 3  # for the literal SCP, which takes seconds for each, and only at δ = 10
 
 
 def peers() -> None:
@@ -55,8 +46,8 @@ def peers() -> None:
             count = SLOW_TRIALS if name == "literal SCP" else TRIALS
             if count < TRIALS and delta != 10:
                 continue
-            solve(draws.Y[:1], K, cell.nominal)  # compile and import outside the clock
-            seconds, x = timed(partial(solve, draws.Y[:count], K, cell.nominal), patience=1.5)
+            solve(cell.draw(SEED, 0, 1), cell)  # compile and import outside the clock
+            seconds, x = timed(partial(solve, cell.draw(SEED, 0, count), cell), patience=1)
             pne = blindpoly.pne(x, draws.x[:count], cell.period)
             success = f"{np.mean(pne < 1e-6):.1%}" if snr_db == np.inf else ""
             errors = f"{np.median(pne):.2e} | {np.sqrt(np.mean(pne**2)):.2e}"
@@ -89,10 +80,7 @@ def scale() -> None:
         Y = cell.draw(SEED, 0, 1).Y[0]
         solve = partial(blindpoly.fit, Y, 3, nominal=cell.nominal)
         seconds.append(timed(solve, patience=N / 1e5 + 2)[0])
-    tracemalloc.start()
-    solve()
-    peak = tracemalloc.get_traced_memory()[1] / Y.nbytes
-    tracemalloc.stop()
+    peak = peak_memory(solve) / Y.nbytes
     print(f"auto at N = 1e6: {seconds[1]:.1f} s, {seconds[1] / seconds[0]:.1f}× that at 1e5")
     print(f"Peak memory of its arrays: {peak:.1f}× the size of Y")
 
@@ -102,7 +90,7 @@ def workflow() -> None:
     for K, L in [(3, 3), (3, 4), (4, 4)]:
         for delta in [1, *range(10, 141, 10)]:
             cell = Scenario(30, K, L, delta)
-            Y = cell.draw(SEED, 0, TRIALS).Y
+            Y = cell.draw(SEED, 0, 1000).Y
             blindpoly.fit(Y[0], K - 1, "scp", cell.nominal)
             solving += timed(partial(blindpoly.fit, Y, K - 1, "scp", cell.nominal), 1e-9)[0]
     with TemporaryDirectory() as folder:
@@ -110,13 +98,15 @@ def workflow() -> None:
         cold = os.environ | {"NUMBA_CACHE_DIR": str(Path(folder, "numba"))}
         run = partial(subprocess.run, command, env=cold, check=True, capture_output=True)
         seconds = timed(run, 1e-9)[0]
-    target = 1.5 * solving / 2 + 20
-    print(f"Cold figures, two cores: {seconds:.0f} s. Solving {solving:.0f} s, aim {target:.0f} s")
+    print(f"Cold figures on two cores: {seconds:.0f} s, for {solving:.0f} core-seconds of solving")
 
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore")  # Isomap warns of every graph that it has to connect
-    parts = {part.__name__: part for part in (peers, iteration, scale, workflow)}
+    speed = [peers, iteration, scale, workflow, reader, dejitter_scale, dejitter_peers]
+    parts = {part.__name__: part for part in [*speed, dejitter_accuracy, weighing, misfits]}
+    if unknown := set(sys.argv[1:]) - set(parts):
+        sys.exit(f"no part is named {unknown.pop()!r}; choose from {', '.join(parts)}")
     with threadpool_limits(1):
         for name in sys.argv[1:] or parts:
             parts[name]()

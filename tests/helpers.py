@@ -1,5 +1,7 @@
 """Draw a cell of the paper's scenario and solve it."""
 
+import io
+
 import numpy as np
 
 from blindpoly import fit, pne, vandermonde
@@ -35,3 +37,10 @@ def bound(cell, draws, bayesian=False):
 
 def rms(values, axis=None):
     return np.sqrt(np.mean(np.square(values), axis=axis))
+
+
+def saved(write):
+    """Return the bytes that a function writes to a file."""
+    file = io.BytesIO()
+    write(file)
+    return file.getvalue()

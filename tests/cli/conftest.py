@@ -16,11 +16,11 @@ def frame():
 
 @pytest.fixture
 def run(tmp_path, monkeypatch):
-    """Run `blindpoly fit` in an empty folder, on the given content saved as `data`."""
+    """Run a command in an empty folder, on the given content saved as `data`."""
     monkeypatch.chdir(tmp_path)
 
-    def invoke(content, *arguments, name="data"):
+    def invoke(content, *arguments, name="data", command="fit"):
         (tmp_path / name).write_bytes(content.encode() if isinstance(content, str) else content)
-        return CliRunner().invoke(main, ["fit", name, *arguments], catch_exceptions=False)
+        return CliRunner().invoke(main, [command, name, *arguments], catch_exceptions=False)
 
     return invoke

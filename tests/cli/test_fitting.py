@@ -28,7 +28,7 @@ def test_summary_and_json(frame, run):
     assert list(json.loads(result.stdout)) == [field.name for field in fields(Fit)]
 
 
-def test_a_time_axis_among_the_channels_draws_a_warning(frame, run):
+def test_a_time_axis_is_left_out_with_a_warning(frame, run):
     assert "'time' looks like a row index" in run(frame.to_csv(index=False), "--degree", "2").stderr
     chosen = run(frame.to_csv(index=False), "--channels", "d, größe,3", "--degree", "2")
     assert "channels: d, Größe, b µV" in chosen.stderr

@@ -10,13 +10,8 @@ from scipy.io import savemat
 
 from blindpoly import fit
 from blindpoly._cli import main
-from blindpoly._tables import cells
-
-
-def saved(write):
-    file = io.BytesIO()
-    write(file)
-    return file.getvalue()
+from blindpoly._tables import formats
+from helpers import saved
 
 
 def csv(frame, **options):
@@ -98,7 +93,7 @@ def test_standard_input(frame):
 
 DOUBTFUL = {
     "row 3 (line 4), column 'Größe': '1.2x'": lambda f: with_line(csv(f), 4, "1,2,3,1.2x,4"),
-    "row 1 (line 2), column 'time': '#DIV/0!'": lambda f: with_line(csv(f), 2, "#DIV/0!,2,3,1,4"),
+    "row 1 (line 2), column 'b µV': 'OVER'": lambda f: with_line(csv(f), 2, "0,2,OVER,1,4"),
     "row 3 (line 4), column 'd': '1e999'": lambda f: with_line(csv(f), 4, "1,2,3,4,1e999"),
     "row 8 (line 9), column 'time': 'time'": lambda f: with_line(csv(f), 9, ",".join(f.columns)),
     "line 2 has 3 cells": lambda f: with_line(csv(f), 2, "1,2,3"),
@@ -113,7 +108,7 @@ DOUBTFUL = {
     "not text": lambda f: bytes(range(256)),
     "cannot be read as a workbook": lambda f: NAMED["xlsx"](f)[:999],
     "cannot be read as a NumPy array": lambda f: saved(lambda file: np.save(file, [{}, {}])),
-    "rows and columns": lambda f: saved(lambda file: np.save(file, np.ones(9))),
+    "rows and columns": lambda f: saved(lambda file: np.save(file, np.ones((9, 2, 2)))),
 }
 
 
@@ -135,7 +130,7 @@ def test_options_settle_the_doubts(frame, run):
 
 @pytest.mark.parametrize("limit", ["MAX_BYTES", "MAX_CELLS"])
 def test_limits(limit, frame, run, monkeypatch):
-    monkeypatch.setattr(cells, limit, 100)
+    monkeypatch.setattr(formats, limit, 100)
     result = run(csv(frame))
     assert result.exit_code == 2
     assert "past the limit" in result.stderr

@@ -34,7 +34,7 @@ EDITS = {
     "the scenario": ("src/blindpoly/_paper/scenario.py", "snr_db / 20", "snr_db / 21", EVERYTHING),
     "the style": ("workflow/style.mplstyle", "font.size: 8", "font.size: 9", PLOTS),
     "a chart": ("workflow/charts/curves.py", "= 24", "= 12", {"plot_experiment": 1}),
-    "the command line": ("src/blindpoly/_cli/plot.py", "= 10", "= 9", {}),
+    "the command line": ("src/blindpoly/_cli/plots.py", "= 10", "= 9", {}),
 }
 
 

@@ -1,8 +1,7 @@
 """The command line. Heavy imports wait inside the commands, so that --help answers at once."""
 
-import os
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -10,14 +9,47 @@ from typing import Any
 import click
 
 from .. import __version__
-from .._support.files import write
 
-UNTRUSTED = 3  # the exit status of a fit that did not converge
+UNTRUSTED = 3  # the exit status of a result that is not `converged`
 FILE = click.Path(dir_okay=False, path_type=Path)
+ABOUT_FILES = """
+    FILE has a row for each sample and a column for each channel. It may be CSV, TSV, columns split
+    by white space, xlsx, npy or mat, or - for standard input. COL is a name or a number from 1.
+
+    The result is CSV with the columns row, x and x_std. The exit status is 2 for bad input and 3
+    for a result that cannot be trusted.
+    """
+SHARED = [
+    click.option("--nominal", metavar="COL", help="Intended locations: numbers, dates or times."),
+    click.option("--channels", metavar="A,B", help="Columns to use. By default, every signal."),
+    click.option("--output", type=FILE, help="Write the result here instead of printing it."),
+    click.option("--resample", type=FILE, help="Write the channels without jitter, as CSV."),
+    click.option("--plot", type=FILE, help="Draw the result as PNG, PDF or SVG."),
+    click.option("--json", "as_json", is_flag=True, help="Give every field, as JSON."),
+    click.option(
+        "--start-line",
+        type=click.IntRange(1),
+        metavar="N",
+        help="Line of the names or of the first sample.",
+    ),
+    click.option("--header/--no-header", default=None, help="Whether the table has names."),
+    click.option("--decimal", type=click.Choice([".", ","]), help="The decimal mark, if in doubt."),
+    click.option("--dates", type=click.Choice(["day-first", "month-first"]), help="If in doubt."),
+    click.option("--missing", multiple=True, metavar="VALUE", help="A code for a missing value."),
+    click.option("--sheet", metavar="NAME", help="The worksheet or MATLAB variable to read."),
+    click.argument("file", type=FILE),
+]
 
 
 class BadInput(click.ClickException):
     exit_code = 2
+
+
+def reads_a_table(command: Callable[..., None]) -> Callable[..., None]:
+    command.__doc__ = f"{command.__doc__}\n{ABOUT_FILES}"
+    for option in reversed(SHARED):
+        command = option(command)
+    return command
 
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"]})
@@ -27,33 +59,33 @@ def main() -> None:
 
 
 @main.command()
-@click.argument("file", type=FILE)
 @click.option("--degree", type=int, help="Degree of the polynomials. Chosen if omitted.")
-@click.option("--nominal", metavar="COL", help="Intended locations: numbers or ISO timestamps.")
 @click.option("--known", metavar="COL", help="Known locations, blank where unknown.")
-@click.option("--channels", metavar="A,B", help="Columns to fit. By default, all numeric ones.")
 @click.option("--solver", default="auto", show_default=True, help="See docs/methods.md.")
 @click.option("--option", multiple=True, metavar="NAME=VALUE", help="An option of the solver.")
-@click.option("--output", type=FILE, help="Write the result here instead of printing it.")
-@click.option("--resample", type=FILE, help="Write the channels at the nominal locations, as CSV.")
-@click.option("--plot", type=FILE, help="Draw the fit as PNG, PDF or SVG.")
-@click.option("--json", "as_json", is_flag=True, help="Give every field of the fit, as JSON.")
-@click.option("--header/--no-header", default=None, help="Whether the first row holds names.")
-@click.option("--decimal", type=click.Choice([".", ","]), help="The decimal mark, if in doubt.")
-@click.option("--sheet", metavar="NAME", help="The worksheet or MATLAB variable to read.")
-def fit(**arguments: Any) -> None:
-    """Recover the location of each row of a table.
-
-    FILE has a row for each sample and a column for each channel. It may be CSV, TSV, columns split
-    by white space, xlsx, npy or mat, or - for standard input. COL is a name or a number from 1.
-
-    The result is CSV with the columns row, x and x_std. The exit status is 2 for bad input and 3
-    for a result that cannot be trusted.
-    """
-    from .fit_table import run
+@reads_a_table
+def fit(
+    degree: int | None, known: str | None, solver: str, option: tuple[str, ...], **shared: Any
+) -> None:
+    """Recover the location of each row of a table of polynomials."""
+    from .fitting import run
+    from .job import Job
 
     with _reporting_bad_input():
-        trusted = run(**arguments)
+        trusted = run(Job.of(**shared), degree, known, solver, option)
+    sys.exit(0 if trusted else UNTRUSTED)
+
+
+@main.command()
+@click.option("--jitter", type=float, help="Its RMS size, if known, in the units of --nominal.")
+@reads_a_table
+def dejitter(jitter: float | None, **shared: Any) -> None:
+    """Correct the jitter of a long recording."""
+    from .dejittering import run
+    from .job import Job
+
+    with _reporting_bad_input():
+        trusted = run(Job.of(**shared), jitter)
     sys.exit(0 if trusted else UNTRUSTED)
 
 
@@ -65,19 +97,10 @@ def reproduce(directory: Path, arguments: tuple[str, ...]) -> None:
 
     An editable config.yaml is written into DIR if it has none.
     """
-    package = Path(__file__).parents[1]
-    root = package / "_workflow" if (package / "_workflow").exists() else package.parents[1]
+    from .reproducing import run
+
     with _reporting_bad_input():
-        directory.mkdir(parents=True, exist_ok=True)
-        if not (directory / "config.yaml").exists():
-            write(directory / "config.yaml", (root / "config.yaml").read_bytes())
-    where = {
-        "--workflow-profile": root / "workflow/profiles/default",
-        "--snakefile": root / "Snakefile",
-        "--directory": directory.resolve(),
-    }
-    flags = [f"{flag}={path}" for flag, path in where.items()]
-    os.execv(sys.executable, [sys.executable, "-m", "snakemake", *flags, *arguments])
+        run(directory, arguments)
 
 
 @contextmanager

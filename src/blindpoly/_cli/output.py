@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from .. import Fit
+from .._result import Dejittered, Fit
 from .._support.arrays import Array
 from .._support.checks import require
 
@@ -36,7 +36,7 @@ def to_csv(names: list[str], first_column: Iterable[Any], values: Array) -> str:
     return text.getvalue()
 
 
-def to_json(result: Fit) -> str:
+def to_json(result: Fit | Dejittered) -> str:
     return json.dumps(_plain(asdict(result)), allow_nan=False) + "\n"
 
 

@@ -2,56 +2,142 @@
 
 import csv
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from .._support.arrays import Array
 from .._support.checks import require
-from .numbers import is_missing
+from .._support.numbers import split_locations
+from .._support.outliers import wild_cells
+from .signals import CLOCK, COUNTER, why_no_signal
 from .table import Table
+from .times import join_cells, read_times, time_columns
+
+FEW_ROWS = 10
+SHOWN = 3  # wild cells that are named
+
+
+class Locations(NamedTuple):
+    values: Array  # numbers, datetime64 or timedelta64
+    label: str
+    parts: list[int]  # the columns that they come from
+    cells: Array  # as the file has them
+
+    @property
+    def unit(self) -> str:
+        return {"M": "Unix seconds", "m": "seconds"}.get(self.values.dtype.kind, "")
 
 
 @dataclass
 class Columns:
     Y: Array
     names: list[str]  # of the channels
-    roles: dict[str, int]  # the columns of "nominal" and "known", where given
-    nominal: Array | None
-    known: Array
+    roles: dict[str, Locations]  # "nominal" and "known", where given
     left_out: list[str]
 
+    def locations(self, role: str) -> Array | None:
+        return self.roles[role].values if role in self.roles else None
 
-def choose(table: Table, channels: str | None, **asked: str | None) -> Columns:
-    roles = {role: table.find(name) for role, name in asked.items() if name is not None}
-    locations = {role: table.locations(j) for role, j in roles.items()}
-    if "nominal" in roles:
-        complaint = "is empty, and --nominal needs every row"
-        table.check(roles["nominal"], ~np.isnan(locations["nominal"]), complaint)
-    rest = [j for j in range(len(table.names)) if j not in roles.values()]
+
+def choose(table: Table, channels: str | None, dates: str | None, **asked: str | None) -> Columns:
     if channels is None:
-        used = [j for j in rest if _why_not(table, j) is None]
+        _check_orientation(table)
+    roles = {
+        role: _locations(table, name, dates) for role, name in asked.items() if name is not None
+    }
+    if "nominal" in roles:
+        _check_clock(table, roles["nominal"])
+    taken = {j for locations in roles.values() for j in locations.parts}
+    reasons = {j: _why_not(table, j) for j in range(len(table.columns)) if j not in taken}
+    if channels is None:
+        used = [j for j, reason in reasons.items() if reason is None]
+        require(used, "no column of signal is left to fit; name the channels with --channels")
+        _suggest_nominal(table, reasons if "nominal" not in roles else {})
     else:
-        used = list(map(table.find, next(csv.reader([channels], skipinitialspace=True), [])))
+        names = next(csv.reader([channels], skipinitialspace=True), [])
+        used = [j for found in table.find_all(names) for j in found]
+        require(used, "--channels names no column")
         complaint = "--channels repeats a column, or one of --nominal and --known"
-        require(len(set(used) & set(rest)) == len(used), complaint)
-    require(used, "no numeric column is left to fit")
-    unused = {j: _why_not(table, j) or "not in --channels" for j in sorted({*rest} - {*used})}
-    return Columns(
-        Y=np.stack([table.numbers(j) for j in used], axis=1),
-        names=[table.label(j) for j in used],
-        roles=roles,
-        nominal=locations.get("nominal"),
-        known=locations.get("known", np.full(len(table.lines), np.nan)),
-        left_out=[f"{table.label(j)} ({reason})" for j, reason in unused.items()],
-    )
+        require(len(set(used) - taken) == len(used), complaint)
+    Y = np.stack([table.numbers(j) for j in used], axis=1)
+    _name_wild_cells(table, Y, used)
+    unused = sorted(reasons.keys() - set(used))
+    left_out = [f"{table.label(j)} ({reasons[j] or 'not in --channels'})" for j in unused]
+    return Columns(Y, [table.label(j) for j in used], roles, left_out)
+
+
+def _check_orientation(table: Table) -> None:
+    rows, columns = len(table), len(table.columns)
+    if columns > 2 * rows:
+        doubt = f"with {rows} rows and {columns:,} columns, the table looks transposed"
+        advice = "save it with a row for each sample, or name the channels with --channels"
+        require(rows >= FEW_ROWS, f"{doubt}; {advice}")
+        table.warn(f"{doubt}; each row is taken for a sample")
+
+
+def _locations(table: Table, name: str, dates: str | None) -> Locations:
+    j = table.find(name)
+    if table.columns[j].numeric or not any(table.columns[j].values):
+        values = table.numbers(j)
+        return Locations(values, table.label(j), [j], values)
+    parts = time_columns(table, j)
+    label = " ".join(filter(None, (table.columns[k].name for k in parts))) or table.label(j)
+    return Locations(read_times(table, parts, dates), label, parts, join_cells(table, parts))
+
+
+def _check_clock(table: Table, nominal: Locations) -> None:
+    origin, offsets = split_locations(nominal.values, "--nominal")
+    if (empty := np.isnan(offsets)).any():
+        what = "is empty, and --nominal needs every row"
+        raise table.complaint(int(empty.argmax()), nominal.parts[0], what)
+    steps = np.diff(offsets)
+    back = np.flatnonzero(steps < 0)
+    if back.size and back.size < 0.2 * len(steps):
+        more = f", and {back.size - 1} more time(s)" * (back.size > 1)
+        table.warn(f"the clock {nominal.label!r} falls back at {table.place(back[0] + 1)}{more}")
+
+    period = np.abs(steps).mean() if steps.size else 0
+    if origin or nominal.unit:
+        uneven = np.ptp(steps) > table.tick / 2
+        if uneven and table.tick > 1e-3 * period:
+            table.warn(
+                f"a workbook's times keep only milliseconds, and the period is {period:.3g} s; "
+                "for more digits, save the times as text or as seconds"
+            )
 
 
 def _why_not(table: Table, j: int) -> str | None:
     """Return why a column is no channel by default."""
-    cells = table.columns[j]
-    if j not in table.numeric:
-        return "empty" if all(map(is_missing, cells)) else "text"
-    # pandas and R save their row numbers as a first column without a name.
-    unnamed = j == 0 and table.names[0] in ("", "Unnamed: 0") and any(table.names[1:])
-    counts = unnamed and all(map(str.isdecimal, cells)) and len(set(cells)) == len(cells)
-    return "row numbers" if counts else None
+    column = table.columns[j]
+    if not column.numeric:
+        return "text" if any(column.values) else "empty"
+    if not np.isfinite(column.values).any():
+        return "text" if column.fault else "empty"
+    # pandas and R save their row numbers, in any order, as a first column without a name.
+    unnamed = j == 0 and column.name in ("", "Unnamed: 0") and any(c.name for c in table.columns)
+    whole = unnamed and np.all((column.values >= 0) & (column.values == column.values.round()))
+    if whole and len(np.unique(column.values)) == len(table):
+        return "row numbers"
+    return why_no_signal(column.name, column.values)
+
+
+def _suggest_nominal(table: Table, reasons: dict[int, str | None]) -> None:
+    for j, reason in reasons.items():
+        if reason in (COUNTER, CLOCK) and (np.diff(table.columns[j].values) > 0).all():
+            table.warn(
+                f"{table.label(j)!r} looks like a row index or a time axis, and is left out; if it "
+                f"is the intended clock, give --nominal {j + 1}"
+            )
+            return
+
+
+def _name_wild_cells(table: Table, Y: Array, used: list[int]) -> None:
+    rows, columns = np.nonzero(wild_cells(Y))
+    values, first = np.unique(Y[rows, columns], return_index=True)
+    for value, n in zip(values[:SHOWN], first, strict=False):
+        code = repr(float(value)).removesuffix(".0")
+        table.warn(
+            f"{table.place(rows[n], used[columns[n]])}: {code} is far from all other values; if it "
+            f"is an overload code, give --missing {code}"
+        )

@@ -1,136 +1,128 @@
-"""Find the table among the rows of a file: its header, its body and its numeric columns."""
+"""Find the body of a table in a text: the long run of rows of one pattern."""
 
-import re
 from collections import Counter
-from itertools import chain
-
-import numpy as np
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Self
 
 from .._support.checks import require
-from .cells import COMMENT, Rows
-from .numbers import decimal_mark, is_missing, is_number
-from .table import Table
+from .cells import Kind, is_number, kind_of
+from .lines import Row
 
-SAMPLE = 1000  # rows that decide the layout
-NUMBER, TEXT = 1, -1
-
-
-def find_table(rows: Rows, header: bool | None, decimal: str | None, notes: list[str]) -> Table:
-    page = _Page(rows)
-    name_line, names, body = page.split(header, notes)
-    if skipped := sorted(page.rows.keys() - {*body, name_line}):
-        notes.append(f"skipped {len(skipped)} title or comment line(s), from line {skipped[0]}")
-    labelled = 0 not in page.numeric or all(rows[n][0].isdecimal() for n in body)
-    if len(names) == page.width - 1 and labelled and any(row[-1] for row in page.sample):
-        names = ["", *names]  # R leaves its row labels without a name
-    needed = max(
-        j + 1 for row in [names[: page.width], *page.sample] for j, c in enumerate(row) if c
-    )
-    for line, row in chain([(name_line, names)] * bool(names), ((n, rows[n]) for n in body)):
-        if len(row) < needed or any(row[page.width :]):
-            raise ValueError(
-                f"line {line} has {len(row)} cells, and the table has {needed} columns"
-            )
-    columns = list(zip(*(rows[line][:needed] for line in body), strict=True))
-    decimal = decimal or decimal_mark(chain(*(columns[j][:SAMPLE] for j in page.numeric)))
-    if decimal is None:
-        line, j = next((n, j) for n in body for j in page.numeric if "," in rows[n][j])
-        raise ValueError(
-            f"line {line}, column {j + 1}: the comma in {rows[line][j]!r} may mark decimals or "
-            "thousands; give --decimal , or --decimal ."
-        )
-    return Table(names[:needed] or [""] * needed, body, columns, page.numeric, decimal)
+ENOUGH = 5  # rows of one shape that settle it, below a line that the user has given
+ASIDE = 12  # rows that fit the pattern, at most, and are yet taken for statistics above the header
 
 
-class _Page:
-    """The rows that are not blank, with the usual width and the mostly numeric columns."""
+@dataclass
+class Pattern:
+    """What the rows of the body have in common."""
 
-    def __init__(self, rows: Rows) -> None:
-        self.rows = {line: row for line, row in rows.items() if any(row)}
-        self.lines = [line for line, row in self.rows.items() if not COMMENT.match(row[0])]
-        sample = [rows[line] for line in self.lines[:: len(self.lines) // SAMPLE + 1]]
-        sample = [row for row in sample if any(map(is_number, row))]
-        require(sample, "the input holds no numbers")
-        self.width = Counter(len(row) for row in reversed(sample)).most_common(1)[0][0]
-        self.sample = [row for row in sample if len(row) == self.width]
-        votes = np.sum([[_kind(cell) for cell in row] for row in self.sample], axis=0)
-        self.numeric: list[int] = np.flatnonzero(votes > 0).tolist()
-        require(self.numeric, "no column holds mostly numbers")
+    kinds: list[Kind]  # of each column
+    width: int  # the usual number of cells, with any empty ones at the end
+    constants: dict[int, str]  # the columns that repeat one word
+    sample: list[Row]
+    missing: set[str]
 
-    def split(self, header: bool | None, notes: list[str]) -> tuple[int, list[str], list[int]]:
-        """Return the line of the header or 0, its names, and the lines of the samples."""
-        # Titles such as "Rate,1000" hold numbers too, so the anchor is a well filled row.
-        filled = (n for n in self.lines if 2 * self.kinds(n).count(NUMBER) > len(self.numeric))
-        first = next(filled, self.lines[0])
-        headers = self.headers(first) if header is not False else {}
-        line = max(headers, key=lambda n: (min(_variety(headers[n]), self.width), n), default=0)
-        names, last = headers.get(line, []), max(headers, default=0)
-        body = [n for n in self.lines if n > last]
-        while body[0] < first and self.is_decoration(body[0], below_header=bool(names)):
-            del body[0]
-        while len(self.rows[body[-1]]) < self.width and not any(
-            map(is_number, self.rows[body[-1]])
-        ):
-            body.pop()
-        if not names and (header or (header is None and self.starts_with_names(body))):
-            line = body.pop(0)
-            names = self.rows[line]
-            notes.append(f"line {line} is read as column names; --no-header keeps it as data")
-        require(body, "the table has no rows")
-        return line, names, body
+    @classmethod
+    def of(cls, rows: list[Row], missing: set[str], chosen: bool) -> Self:
+        """Choose the shape of row with the most numbers; near the top, if the user has `chosen`."""
+        rows = [row for row in rows if not row.comment]
+        kinds = [[kind_of(cell, missing) for cell in row.cells] for row in rows]
+        shapes = [(len(k), *(j for j, kind in enumerate(k) if kind == Kind.WORD)) for k in kinds]
+        numbers = Counter[tuple[int, ...]]()
+        for shape, row_kinds in zip(shapes, kinds, strict=True):
+            numbers[shape] += row_kinds.count(Kind.NUMBER)
+            if chosen and numbers[shape] > ENOUGH * max(row_kinds.count(Kind.NUMBER), 1):
+                break
+        require(numbers.total(), "the input holds no numbers")
+        best = numbers.most_common(1)[0][0]
 
-    def kinds(self, line: int) -> list[int]:
-        return [_kind(self.rows[line][j]) for j in self.numeric if j < len(self.rows[line])]
+        alike = [n for n in range(shapes.index(best), len(rows)) if shapes[n][0] == best[0]]
+        sample = [rows[n] for n in alike]
+        columns = [_usual_kind(column) for column in zip(*(kinds[n] for n in alike), strict=True)]
+        while not any(row.cells[len(columns) - 1] for row in sample):
+            columns.pop()
+        require(Kind.NUMBER in columns, "no column holds mostly numbers")
+        words = {j: Counter(row.cells[j] for row in sample) for j in best[1:] if j < len(columns)}
+        usual = {j: counts.most_common(1)[0] for j, counts in words.items()}
+        constants = {j: word for j, (word, count) in usual.items() if count > 0.6 * len(sample)}
+        return cls(columns, best[0], constants, sample, missing)
 
-    def headers(self, first: int) -> Rows:
-        """Return the rows of text above `first` that are wide enough to name the columns."""
-        above = [n for n in self.lines if n < first]
-        found = {n: self.rows[n] for n in above if set(self.kinds(n)) - {0} == {TEXT}}
-        found = {n: row for n, row in found.items() if len(row) >= self.width - 1}
-        found = {n: row for n, row in found.items() if 2 * _variety(row) > len(self.numeric)}
-        top = max((n for n in self.rows if n < first), default=0)
-        if not found and top and top not in above:  # numpy.savetxt puts names in a comment
-            start, *rest = self.rows[top]
-            names = rest if COMMENT.fullmatch(start) else [COMMENT.sub("", start, count=1), *rest]
-            if len(names) == self.width and not any(map(is_number, names)):
-                return {top: names}
-        return found
+    @cached_property
+    def numeric(self) -> list[int]:
+        return [j for j, kind in enumerate(self.kinds) if kind == Kind.NUMBER]
 
-    def is_decoration(self, line: int, below_header: bool) -> bool:
-        """Tell a title or a row of units from a first sample that has many empty cells."""
-        row = self.rows[line]
-        if len(row) < self.width and not below_header:
-            return True
-        sample = any(is_number(c) or c.lower() in ("nan", "na") or _is_date(c) for c in row)
-        return not sample
-
-    def starts_with_names(self, body: list[int]) -> bool:
-        """Judge a first row that holds numbers: names such as 0, 1, 2 or wavelengths, or data?"""
-        first, *rest = (
-            [c for j, c in enumerate(self.rows[n]) if j in self.numeric] for n in body[:20]
-        )
-        whole = [int(cell) for cell in first if cell.isdecimal()]
-        fractions = rest and all(any(not c.lstrip("-").isdecimal() for c in row) for row in rest)
-        rising = len(whole) == sum(map(is_number, first)) > 1 and whole == sorted(set(whole))
-        text = TEXT in self.kinds(body[0])
-        if not (fractions and rising) and not text:
+    def fits(self, row: Row) -> bool:
+        """Whether this is a sample, though perhaps one with a bad cell."""
+        if row.comment or len(row.cells) < len(self.kinds) or self.is_labelled(row):
             return False
-        sure = fractions and rising and (text or whole == list(range(len(whole))))
-        shown = ", ".join(first[:6])
-        require(
-            sure, f"line {body[0]} ({shown}) may be names or data; give --header or --no-header"
+        numbers, words = self._count(row)
+        return numbers > words
+
+    def is_heading(self, row: Row) -> bool:
+        """Whether this is a row of names or units: words stand where most of the numbers should."""
+        if row.comment or all(map(is_number, row.cells[self.numeric[0] :][:1])):
+            return False  # which is quick for nearly every row
+        numbers, words = self._count(row)
+        return words > numbers and 2 * words > len(self.numeric)
+
+    def is_labelled(self, row: Row) -> bool:
+        """Whether a word leads the row where a sample has none, as in a setting or a total."""
+        j, cell = next((j, cell) for j, cell in enumerate(row.cells) if cell)
+        if kind_of(cell, self.missing) != Kind.WORD:
+            return False
+        if j in self.constants:
+            return cell != self.constants[j] and sum(r.cells[j] == cell for r in self.sample) <= 1
+        return j >= len(self.kinds) or self.kinds[j] != Kind.WORD
+
+    def is_decoration(self, row: Row) -> bool:
+        """Whether a row just outside the body is no part of it. A sample may be nearly empty."""
+        if row.comment or self.is_labelled(row) or self.is_heading(row):
+            return True
+        kinds = {kind_of(cell, self.missing) for cell in row.cells}
+        dashes = all(set(cell) <= set("-–=") for cell in row.cells)
+        return dashes or (len(row.cells) < len(self.kinds) and Kind.NUMBER not in kinds)
+
+    def _count(self, row: Row) -> tuple[int, int]:
+        """Return how many of the numeric columns hold a number here, and how many hold text."""
+        pairs = zip(row.cells, self.kinds, strict=False)
+        found = Counter(kind_of(cell, self.missing) for cell, kind in pairs if kind == Kind.NUMBER)
+        return found[Kind.NUMBER], found[Kind.WORD] + found[Kind.STAMP]
+
+
+def find_start(rows: list[Row], pattern: Pattern, chosen: bool) -> int:
+    """Return the index of the first row of the body."""
+    headings = [n for n, row in enumerate(rows) if pattern.is_heading(row)]
+    sections = [
+        range(a + 1, b) for a, b in zip([-1, *headings], [*headings, len(rows)], strict=True)
+    ]
+    samples = [[n for n in section if pattern.fits(rows[n])] for section in sections]
+    longest = max(map(len, samples))
+    require(longest, "no row holds mostly numbers")
+
+    def is_body(index: int) -> bool:
+        if len(samples[index]) > (0 if chosen else min(ASIDE, longest / 3)):
+            return True
+        heading_repeats = 0 < index < len(headings) and any(
+            rows[headings[index]].cells == rows[n].cells for n in headings[:index]
         )
-        return True
+        return bool(samples[index]) and heading_repeats
+
+    index = next(filter(is_body, range(len(sections))))
+    start = samples[index][0]
+
+    def belongs(row: Row) -> bool:
+        """Below a heading, a short first sample has to be reported, not skipped as a title."""
+        return not pattern.is_decoration(row) and (
+            index > 0 or len(row.cells) >= len(pattern.kinds)
+        )
+
+    while start > sections[index].start and belongs(rows[start - 1]):
+        start -= 1
+    return start
 
 
-def _kind(cell: str) -> int:
-    return NUMBER if is_number(cell) else 0 if is_missing(cell) else TEXT
-
-
-def _is_date(cell: str) -> bool:
-    return bool(re.match(r"\d{4}-\d\d-\d\d", cell))
-
-
-def _variety(row: list[str]) -> int:
-    """Count the different cells that are not bracketed like units."""
-    return len({cell for cell in row if cell and not re.fullmatch(r"[(\[].*[)\]]", cell)})
+def _usual_kind(column: tuple[Kind, ...]) -> Kind:
+    counts = Counter(column)
+    del counts[Kind.MISSING]
+    return max(counts, key=lambda kind: (counts[kind], kind == Kind.NUMBER), default=Kind.MISSING)

@@ -1,62 +1,118 @@
-"""A table of text cells, whose columns are read as numbers or times when they are used."""
+"""A table of named columns, and the options and remarks of reading one."""
 
 import unicodedata
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
 from .._support.arrays import Array
 from .._support.checks import require
-from .numbers import is_missing, parse_all
+
+
+class Reading(NamedTuple):
+    """What the user has said about a file. Each field is the option of that name."""
+
+    header: bool | None = None
+    start_line: int | None = None
+    decimal: str | None = None
+    dates: str | None = None
+    missing: tuple[str, ...] = ()
+    sheet: str | None = None
+
+
+@dataclass
+class Column:
+    name: str  # empty if it has none
+    values: Array  # floats, NaN where missing; or text, empty where missing
+    aliases: tuple[str, ...] = ()  # its cells in the other rows of the header, or its variable
+    fault: tuple[int, str] | None = None  # the first row that is no number, and its cell
+
+    @property
+    def numeric(self) -> bool:
+        return self.values.dtype.kind == "f"
 
 
 @dataclass
 class Table:
-    names: list[str]  # empty where a column has none
-    lines: list[int]  # where each row stands in the file
-    columns: list[tuple[str, ...]]
-    numeric: list[int]
-    decimal: str
+    columns: list[Column]
+    lines: Array | None = None  # where each row stands in the file
+    decimal: str = "."
+    tick: float = 0.0  # seconds below which the format drops the digits of a time
+    remarks: list[str] = field(default_factory=list)
+
+    def __len__(self) -> int:
+        return len(self.columns[0].values)
+
+    def note(self, text: str) -> None:
+        self.remarks.append(f"note: {text}")
+
+    def warn(self, text: str) -> None:
+        self.remarks.append(f"warning: {text}")
 
     def label(self, column: int) -> str:
-        return self.names[column] or f"column {column + 1}"
+        return self.columns[column].name or f"column {column + 1}"
+
+    def place(self, row: int, column: int | None = None) -> str:
+        line = "" if self.lines is None else f" (line {self.lines[row]})"
+        return f"row {row + 1}{line}" + (
+            "" if column is None else f", column {self.label(column)!r}"
+        )
+
+    def find_all(self, names: list[str]) -> list[list[int]]:
+        """Return the columns for each name, in any letter case, or for each number."""
+        exact, folded, aliases = (dict[str, list[int]]() for _ in range(3))
+        for j, column in enumerate(self.columns):
+            exact.setdefault(self.label(j), []).append(j)
+            folded.setdefault(_fold(self.label(j)), []).append(j)
+            for alias in {_fold(alias) for alias in column.aliases}:
+                aliases.setdefault(alias, []).append(j)
+
+        def find(name: str) -> list[int]:
+            found = exact.get(name) or folded.get(_fold(name)) or []
+            require(len(found) < 2, f"{len(found)} columns are named {name!r}; give its number")
+            if not found and name.strip().isdecimal() and 1 <= int(name) <= len(self.columns):
+                return [int(name) - 1]
+            if found := found or aliases.get(_fold(name), []):
+                return found
+            labels = ", ".join(repr(self.label(j)) for j in range(min(len(self.columns), 30)))
+            raise ValueError(f"no column is named {name!r}; there are {labels}")
+
+        return list(map(find, names))
 
     def find(self, name: str) -> int:
-        """Return the column with this name, in any letter case, or with this number."""
-        for fold in (str, lambda s: " ".join(unicodedata.normalize("NFKC", s).casefold().split())):
-            found = [j for j in range(len(self.names)) if fold(self.label(j)) == fold(name)]
-            require(len(found) < 2, f"{len(found)} columns are named {name!r}; give its number")
-            if found:
-                return found[0]
-        if name.strip().isdecimal() and 1 <= int(name) <= len(self.names):
-            return int(name) - 1
-        labels = ", ".join(repr(self.label(j)) for j in range(min(len(self.names), 30)))
-        raise ValueError(f"no column is named {name!r}; there are {labels}")
+        (found,) = self.find_all([name])
+        require(len(found) == 1, f"{len(found)} columns go by {name!r}; give the number of one")
+        return found[0]
 
     def numbers(self, column: int) -> Array:
-        values = parse_all(self.columns[column], self.decimal)
-        self.check(column, ~np.isinf(values), f"is not a number with decimal mark {self.decimal!r}")
+        values, fault = self.columns[column].values, self.columns[column].fault
+        if not self.columns[column].numeric:
+            filled = np.flatnonzero(values != "")
+            if not filled.size:
+                return np.full(len(self), np.nan)
+            raise self.complaint(filled[0], column, "is text, and the column holds no numbers")
+        if fault:
+            row, cell = fault
+            raise ValueError(
+                f"{self.place(row, column)}: {cell[:60]!r} is not a number with decimal mark "
+                f"{self.decimal!r}; if it marks a missing value, give it as --missing"
+            )
         return values
 
-    def locations(self, column: int) -> Array:
-        """Read numbers, or ISO timestamps as Unix seconds."""
-        if not self.holds_times(column):
-            return self.numbers(column)
-        import pandas as pd
+    def complaint(self, row: int, column: int, what: str) -> ValueError:
+        cell = self.columns[column].values[row]
+        shown = cell[:60] if isinstance(cell, str) else "" if np.isnan(cell) else f"{cell:.15g}"
+        return ValueError(f"{self.place(row, column)}: {shown!r} {what}")
 
-        cells = pd.Series(self.columns[column]).str.replace(",", ".")
-        missing = cells.map(is_missing)
-        times = pd.to_datetime(cells.mask(missing), format="ISO8601", utc=True, errors="coerce")
-        self.check(column, missing | times.notna(), "is not a number or an ISO timestamp")
-        zoned = cells.str.contains(r":\d\d[\d.]*\s*(?:Z|[-+]\d[\d:]*)$")
-        self.check(column, missing | zoned | ~zoned.any(), "has no time zone, unlike other rows")
-        return np.asarray((times - pd.Timestamp(0, tz="UTC")) / pd.Timedelta(seconds=1))
 
-    def holds_times(self, column: int) -> bool:
-        return column not in self.numeric and not all(map(is_missing, self.columns[column]))
+def of_arrays(columns: list[Column]) -> Table:
+    """Return a table of arrays, in which infinity is a fault as it is in text."""
+    for column in columns:
+        if column.numeric and (infinite := np.isinf(column.values)).any():
+            column.fault = int(infinite.argmax()), str(column.values[infinite][0])
+    return Table(columns)
 
-    def check(self, column: int, good: Array, complaint: str) -> None:
-        if not np.all(good):
-            row = int(np.argmin(good))
-            where = f"row {row + 1} (line {self.lines[row]}), column {self.label(column)!r}"
-            raise ValueError(f"{where}: {self.columns[column][row][:60]!r} {complaint}")
+
+def _fold(name: str) -> str:
+    return " ".join(unicodedata.normalize("NFKC", name).casefold().split())

@@ -1,0 +1,38 @@
+"""The cost of reading a file, beside `pandas.read_csv`."""
+
+from functools import partial
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import numpy as np
+import pandas as pd
+
+from blindpoly._tables.source import read_table
+from blindpoly._tables.table import Reading
+from measuring import peak_memory, timed
+
+
+def reader() -> None:
+    rng = np.random.default_rng(0)
+    numbers = pd.DataFrame(rng.normal(size=(10**6, 8)).round(6), columns=list("abcdefgh"))
+    stamps = pd.date_range("2024-03-14", periods=10**6, freq="ms")
+    tables = {
+        "10⁶ rows of 8 numbers": numbers,
+        "The same, after a timestamp": numbers.set_index(stamps.rename("time")).reset_index(),
+        **{
+            f"30 rows of {L:,} numbers": pd.DataFrame(rng.normal(size=(30, L)).round(2)).add_prefix(
+                "c"
+            )
+            for L in (2000, 20_000)
+        },
+    }
+    print(
+        "| Table | Seconds | Time over pandas' | Memory over pandas' |\n| --- | --: | --: | --: |"
+    )
+    with TemporaryDirectory() as folder:
+        path = Path(folder, "table.csv")
+        ours, theirs = partial(read_table, path, Reading()), partial(pd.read_csv, path)
+        for name, table in tables.items():
+            table.to_csv(path, index=False)
+            seconds, memory = timed(ours)[0], peak_memory(ours) / peak_memory(theirs)
+            print(f"| {name} | {seconds:.2f} | {seconds / timed(theirs)[0]:.1f} | {memory:.1f} |")

@@ -1,0 +1,67 @@
+"""`blindpoly dejitter`, from the file to the result."""
+
+import sys
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import click
+import numpy as np
+
+from .._recordings.dejitter import correct
+from .._result import Dejittered
+from .._support.files import write
+from .._support.numbers import as_locations
+from .._tables.columns import Locations
+from .job import Job, describe_jitter, say, tell
+from .output import to_csv
+
+LONG = 5  # blocks
+
+
+def run(job: Job, jitter: float | None) -> bool:
+    """Return whether the result can be trusted."""
+    columns = job.read()
+    result = correct(columns.Y, columns.locations("nominal"), jitter, _progress)
+    nominal = columns.roles.get("nominal")
+    unit = (
+        f"in {nominal.unit or 'the units of ' + nominal.label}" if nominal else "in periods, from 0"
+    )
+    steps = np.diff(result.clock)
+    gaps = int(np.sum(steps > 1.25 * steps.min()))
+    tell(
+        {
+            "period": f"{np.median(steps):.6g}" + f", with {gaps} gap(s)" * bool(gaps),
+            "jitter": describe_jitter(result.jitter),
+            "status": result.status,
+            "x": unit,
+        }
+    )
+    if job.plot:
+        from .plots import draw_recording
+
+        job.save_plot(draw_recording(columns.Y, columns.names, result))
+    if job.resample:
+        names = [nominal.label if nominal else "clock", *columns.names]
+        write(job.resample, to_csv(names, _instants(nominal, result), result.signal))
+    return job.finish(result, columns)
+
+
+def _instants(nominal: Locations | None, result: Dejittered) -> list[Any]:
+    """Return the clock as the file has it if the stamps were even, and else as numbers."""
+    if nominal and np.array_equal(as_locations(nominal.values, "nominal"), result.clock):
+        return nominal.cells.tolist()
+    return result.clock.tolist()
+
+
+def _progress(blocks: Sequence[Any]) -> Iterator[Any]:
+    """Show a bar on a terminal, and a line for each tenth of the work in a pipe."""
+    if len(blocks) < LONG:
+        yield from blocks
+    elif sys.stderr.isatty():
+        with click.progressbar(blocks, label="correcting", file=sys.stderr) as bar:
+            yield from bar
+    else:
+        for done, block in enumerate(blocks, 1):
+            yield block
+            if 10 * done // len(blocks) > 10 * (done - 1) // len(blocks):
+                say([f"progress: {done / len(blocks):.0%}"])

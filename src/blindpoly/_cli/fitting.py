@@ -1,0 +1,84 @@
+"""`blindpoly fit`, from the file to the result."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from .. import _solvers
+from .._fitting.arguments import check_size
+from .._fitting.fit import fit
+from .._problem import count_anchors
+from .._result import Fit
+from .._support.checks import require
+from .._support.files import write
+from .._support.numbers import as_locations
+from .._tables.columns import Columns
+from .job import Job, describe_jitter, say, tell
+from .output import to_csv
+
+
+def run(
+    job: Job, degree: int | None, known: str | None, solver: str, option: tuple[str, ...]
+) -> bool:
+    """Return whether the result can be trusted."""
+    require(job.nominal or not job.resample, "--resample needs --nominal")
+    check_size(1, 1, 1 if degree is None else degree)
+    options: dict[str, Any] = dict(pair.partition("=")[::2] for pair in option)
+    _solvers.parse_options(solver, options)
+
+    columns = job.read(known=known)
+    nominal = columns.locations("nominal")
+    result = fit(columns.Y, degree, solver, nominal, columns.locations("known"), **options)
+    tell(_facts(columns, result, chosen=degree is None))
+    say(f"warning: {warning}" for warning in _warnings(columns, result))
+
+    if job.plot:
+        from .plots import draw_fit
+
+        job.save_plot(draw_fit(columns.Y, columns.names, nominal, result))
+    if job.resample:
+        clock = columns.roles["nominal"]
+        names, values = [clock.label, *columns.names], result.predict(clock.values)
+        write(job.resample, to_csv(names, clock.cells.tolist(), values))
+    return job.finish(result, columns)
+
+
+def _facts(columns: Columns, result: Fit, chosen: bool) -> dict[str, object]:
+    unit = next((locations.unit for locations in reversed(columns.roles.values())), "")
+    facts = {
+        "degree": f"{result.degree}{' (chosen from the data)' * chosen}",
+        "solver": result.solver,
+        "residual": f"{result.residual:.3g}",
+        "status": result.status,
+        "x": _frame(columns) + f"; in {unit}" * bool(unit),
+    }
+    if np.isfinite(jitter := result.details.get("jitter", np.nan)):
+        facts["jitter"] = describe_jitter(jitter)
+    if degree := result.details.get("warp_degree"):
+        facts["warp"] = f"removed at degree {degree}, and with it the slow part of the jitter"
+    return facts
+
+
+def _frame(columns: Columns) -> str:
+    anchors = count_anchors(_known(columns))
+    if anchors >= 2:
+        return "absolute, from the known locations"
+    choice = "matched to the nominal ones" if "nominal" in columns.roles else "set to span [-1, 1]"
+    shifted = ", then shifted to the one known location" * anchors
+    return f"known only up to shift and scale, which are {choice}{shifted}"
+
+
+def _warnings(columns: Columns, result: Fit) -> Iterator[str]:
+    """Yield what no status can see."""
+    if np.isfinite(_known(columns)).all() or result.details.get("jitter") == 0:
+        return
+    if result.degree == 1:
+        yield "at degree 1, x just follows the signal, which is right only if that is linear"
+    if result.residual > 1e-8 and "nominal" not in columns.roles:
+        yield "the fit is not exact: if the channels are not polynomials, x is smoothly warped"
+
+
+def _known(columns: Columns) -> Any:
+    known = columns.locations("known")
+    return as_locations([np.nan] if known is None else known, "known")

@@ -1,0 +1,127 @@
+"""What `fit` and `dejitter` share: reading the table, the summary, and writing the result."""
+
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Self
+
+import click
+import numpy as np
+
+from .._problem import Status
+from .._result import Dejittered, Fit
+from .._support.arrays import Array
+from .._support.checks import require
+from .._support.files import write
+from .._tables.columns import Columns, choose
+from .._tables.source import read_table
+from .._tables.table import Reading
+from .output import check_targets, to_csv, to_json
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+LISTED = 40  # names in one line of the summary
+
+
+@dataclass
+class Job:
+    """The options that both commands take."""
+
+    file: Path
+    nominal: str | None
+    channels: str | None
+    output: Path | None
+    resample: Path | None
+    plot: Path | None
+    as_json: bool
+    reading: Reading
+
+    @classmethod
+    def of(cls, **options: Any) -> Self:
+        """Return the job, once it is clear that its outputs can be written."""
+        reading = Reading(*(options.pop(name) for name in Reading._fields))
+        job = cls(**options, reading=reading)
+        suffix = job.plot.suffix.lower() if job.plot else ".png"
+        require(suffix in (".png", ".pdf", ".svg"), "--plot must end in .png, .pdf or .svg")
+        check_targets(job.file, [path for path in (job.output, job.resample, job.plot) if path])
+        return job
+
+    def read(self, **roles: str | None) -> Columns:
+        """Read the file, and say what was made of it even if the rest then fails."""
+        table = read_table(self.file, self.reading)
+        try:
+            columns = choose(
+                table, self.channels, self.reading.dates, nominal=self.nominal, **roles
+            )
+        finally:
+            say(table.remarks)
+        labels = {role: locations.label for role, locations in columns.roles.items()}
+        names, left_out = _listed(columns.names), _listed(columns.left_out) or "nothing"
+        tell({"rows": len(table), "channels": names, **labels, "left out": left_out})
+        return columns
+
+    def save_plot(self, figure: "Figure") -> None:
+        from .plots import render
+
+        assert self.plot is not None
+        write(self.plot, render(figure, self.plot.suffix[1:].lower()))
+
+    def finish(self, result: Fit | Dejittered, columns: Columns) -> bool:
+        """Write the result, and return whether it can be trusted."""
+        say(f"warning: {warning}" for warning in _warnings(result, columns))
+        rows, locations = range(1, len(result.x) + 1), np.c_[result.x, result.x_std]
+        text = to_json(result) if self.as_json else to_csv(["row", "x", "x_std"], rows, locations)
+        if self.output:
+            write(self.output, text)
+        else:
+            click.echo(text, nl=False)
+        return result.status == Status.CONVERGED
+
+
+def say(lines: Iterable[str]) -> None:
+    for line in lines:
+        click.echo("".join(c if c.isprintable() else " " for c in line), err=True)
+
+
+def tell(facts: Mapping[str, object]) -> None:
+    say(f"{name + ':':<10}{value}" for name, value in facts.items())
+
+
+def describe_jitter(jitter: float) -> str:
+    return f"{jitter:.3g} RMS" if jitter else "none found, so x is the clock"
+
+
+def _listed(names: list[str]) -> str:
+    return ", ".join(names[:LISTED]) + f" and {len(names) - LISTED:,} more" * (len(names) > LISTED)
+
+
+def _warnings(result: Fit | Dejittered, columns: Columns) -> Iterable[str]:
+    placed = np.isfinite(result.x)
+    if not placed.all():
+        yield f"{np.sum(~placed)} row(s), from row {placed.argmin() + 1}, could not be placed"
+    if coarse := _coarseness(result.x[placed]):
+        yield (
+            f"x is so far from zero that it resolves only {coarse:.1g}, too coarse for its steps; "
+            "for more digits, give locations that count from the first sample"
+        )
+    if result.status != Status.CONVERGED:
+        yield f"this result cannot be trusted: {_with_names(result.reason, columns)}"
+
+
+def _coarseness(x: Array) -> float:
+    """Return the resolution of x if it is more than a ten-thousandth of the spacing, or else 0."""
+    resolution = float(np.spacing(np.abs(x).max()))
+    return resolution * (resolution > 1e-4 * np.ptp(x) / len(x) > 0)
+
+
+def _with_names(reason: str, columns: Columns) -> str:
+    """Call a cell of Y by the name of its channel, and point to the option that marks it."""
+
+    def rename(found: re.Match[str]) -> str:
+        row, channel = int(found[1]), int(found[2])
+        code = repr(float(columns.Y[row, channel])).removesuffix(".0")
+        return f"column {columns.names[channel]!r} ({code}){found[3]}give --missing {code}"
+
+    return re.sub(r"column \d+ \(Y\[(\d+), (\d+)\]\)(.*)mark it as missing", rename, reason)

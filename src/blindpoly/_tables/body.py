@@ -1,0 +1,166 @@
+"""Read the body of a table, once its layout is known.
+
+It goes in pieces to pandas' parser. A piece that is anything but regular goes row by row instead,
+which can name a fault. So does a small file, which is then read sooner than pandas is imported.
+"""
+
+import io
+import re
+from collections.abc import Iterator
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from .._support.arrays import Array
+from .._support.checks import require
+from .cells import Kind, parse_all
+from .layout import Pattern
+from .lines import COMMENT, END, Row, last_lines, skip_lines, split_rows
+from .table import Column
+
+PIECE = 2**22  # bytes
+SMALL = 2**20
+WIDE = 1000  # columns, past which pandas gains nothing
+
+
+class Layout(NamedTuple):
+    delimiter: str
+    pattern: Pattern
+    decimal: str
+    above: list[Row]  # the titles, settings and names
+    first_name: str  # of the columns
+    named: int  # cells that a row may fill: those of the pattern, or of a wider header
+    chosen: bool  # whether the user has said where the table starts
+
+    def is_text(self, j: int) -> bool:
+        return j < len(self.pattern.kinds) and self.pattern.kinds[j] in (Kind.WORD, Kind.STAMP)
+
+
+class Piece(NamedTuple):
+    lines: Array
+    columns: list[Column]
+    end: int = 0  # the line above which the table ends, if it ends before the text does
+
+
+def read_body(data: bytes, line: int, layout: Layout) -> Iterator[Piece]:
+    start, done = skip_lines(data, line - 1), 0
+    tail = last_lines(data, END, start)
+    large = len(data) > SMALL and layout.pattern.width < WIDE
+    while start < len(data):
+        stop = len(data) if start >= tail or not large else _piece_end(data, start, tail)
+        text = data[start:stop]
+        piece = _by_pandas(text, line, layout) if stop < len(data) else None
+        if piece is None:
+            rows = list(split_rows(text, line, layout.delimiter))
+            following = data[stop : skip_lines(data, END, stop)]
+            piece = _row_by_row(
+                rows, list(split_rows(following, 0, layout.delimiter)), done, layout
+            )
+        yield piece
+        if piece.end:
+            return
+        start, line, done = stop, line + text.count(b"\n"), done + len(piece.lines)
+
+
+def _piece_end(data: bytes, start: int, limit: int) -> int:
+    stop = min(skip_lines(data, 1, start + PIECE), limit)
+    inside_quotes = data.find(b'"', start, stop) >= 0 and data.count(b'"', start, stop) % 2
+    return skip_lines(data, 1, stop) if inside_quotes else stop
+
+
+def _by_pandas(text: bytes, line: int, layout: Layout) -> Piece | None:
+    """Return None unless every line is plainly a sample."""
+    import pandas as pd
+
+    width, count, spaced = layout.pattern.width, text.count(b"\n"), layout.delimiter == " "
+    words = layout.pattern.missing
+    try:
+        frame = pd.read_csv(
+            io.BytesIO(text),
+            sep=r"\s+" if spaced else layout.delimiter,
+            header=None,
+            dtype={j: object if layout.is_text(j) else float for j in range(width)},
+            decimal=layout.decimal,
+            na_values=["NaN", *words, *(word.upper() for word in words)],
+            keep_default_na=False,
+            skipinitialspace=True,
+            skip_blank_lines=False,
+            low_memory=False,
+        )
+    except ValueError:
+        return None
+    if frame.shape != (count, width):
+        return None
+    numbers = frame[[j for j in range(width) if not layout.is_text(j)]].to_numpy()
+    padded = frame[width - 1].isna().any()  # pandas pads a short row without a word
+    if padded and text.count(layout.delimiter.encode()) != count * (width - 1):
+        return None
+    commented = layout.is_text(0) and any(
+        b"\n" + mark in b"\n" + text for mark in (b"#", b"%", b"//")
+    )
+    if commented or np.isinf(numbers).any() or np.isnan(numbers).all(axis=1).any():
+        return None
+    columns = (frame[j].fillna("") if layout.is_text(j) else frame[j] for j in range(width))
+    return Piece(line + np.arange(count), [Column("", column.to_numpy()) for column in columns])
+
+
+def _row_by_row(rows: list[Row], following: list[Row], done: int, layout: Layout) -> Piece:
+    pattern, stop = layout.pattern, _end_of_table(rows, following, done, layout)
+    end = next((row.line for row in rows[stop:] if not row.comment), 0)
+    end = end or (rows[stop].line if following and stop < len(rows) else 0)
+    rows = [row for row in rows[:stop] if not row.comment]
+    for row in rows:
+        require(not row.unclosed, f"the quote in line {row.line} is never closed")
+        if len(row.cells) < len(pattern.kinds) or any(row.cells[layout.named :]):
+            count = f"{len(row.cells)} cells, and the table has {len(pattern.kinds)} columns"
+            raise ValueError(f"line {row.line} has {count}")
+    padding = [""] * pattern.width
+    grid = np.array([(row.cells + padding)[: pattern.width] for row in rows], dtype=object)
+    columns = [
+        _column(j, cells, layout) for j, cells in enumerate(grid.reshape(-1, pattern.width).T)
+    ]
+    return Piece(np.array([row.line for row in rows], dtype=int), columns, end)
+
+
+def _column(j: int, cells: Array, layout: Layout) -> Column:
+    missing = layout.pattern.missing
+    if layout.is_text(j):
+        return Column(
+            "", np.array(["" if c.lower() in missing else c for c in cells], dtype=object)
+        )
+    values = parse_all(cells.tolist(), layout.decimal, missing)
+    faults = np.flatnonzero(np.isinf(values))
+    return Column("", values, fault=(int(faults[0]), cells[faults[0]]) if faults.size else None)
+
+
+def _end_of_table(rows: list[Row], following: list[Row], done: int, layout: Layout) -> int:
+    """Return the index at which a footer or another table starts. Refuse to stack two tables."""
+    pattern, stop = layout.pattern, next(_new_headings(rows, layout), len(rows))
+    second = next(filter(pattern.fits, [*rows[stop:], *following]), None)
+    if stop < len(rows) and second and not layout.chosen:
+        row, number = rows[stop], done + 1 + sum(not row.comment for row in rows[:stop])
+        first = layout.above[-1].line + 1 if layout.above else 1
+        raise ValueError(
+            f"row {number} (line {row.line}), column {layout.first_name!r}: {row.cells[0][:60]!r} "
+            "starts another header, so the file holds several tables or variables; for the first "
+            f"give --start-line {first}, and for the next --start-line {row.line}"
+        )
+    while stop and (stop < len(rows) or not following) and pattern.is_decoration(rows[stop - 1]):
+        stop -= 1
+    return stop
+
+
+def _new_headings(rows: list[Row], layout: Layout) -> Iterator[int]:
+    """Yield where a row of names stands, or where the comments above the table come again."""
+
+    def topic(row: Row) -> str:
+        return re.split(r"\W", COMMENT.sub("", " ".join(row.cells), count=1))[0] * row.comment
+
+    topics = set(map(topic, layout.above)) - {""}
+    for index, (row, after) in enumerate(pairwise([*rows, *rows[-1:]])):
+        if row.comment:
+            if row is not after and {topic(row), topic(after)} <= topics:
+                yield index
+        elif layout.pattern.is_heading(row):
+            yield index

@@ -1,0 +1,79 @@
+"""Split lines of text into cells."""
+
+import csv
+import re
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+from .cells import is_number
+
+COMMENT = re.compile(r"\s*(#(?![A-Z/0]+[!?]|N/A)+|%+|//)\s*")  # but not #N/A or #DIV/0!
+END = 200  # lines that settle the delimiter, and that a footer may have
+SPAN = 6  # lines that one quoted cell may cover
+
+
+class Row(NamedTuple):
+    line: int  # from 1
+    cells: list[str]
+    unclosed: bool  # it opens a quote that never ends
+
+    @property
+    def comment(self) -> bool:
+        return bool(COMMENT.match(self.cells[0]))
+
+
+def skip_lines(data: bytes, count: int, offset: int = 0) -> int:
+    """Return the offset `count` lines on, or the end."""
+    for _ in range(count):
+        offset = data.find(b"\n", offset) + 1
+        if not offset:
+            return len(data)
+    return offset
+
+
+def last_lines(data: bytes, count: int, start: int) -> int:
+    """Return the offset of the last `count` lines, or `start` if that is later."""
+    offset = len(data)
+    while count and offset > start:
+        offset, count = data.rfind(b"\n", 0, offset - 1) + 1, count - 1
+    return max(offset, start)
+
+
+def find_delimiter(text: bytes) -> str:
+    """Return the delimiter that gives the most numbers."""
+    lines = [line[:2000] for line in text.decode().split("\n") if not COMMENT.match(line)]
+
+    def numbers(delimiter: str) -> int:
+        rows: Iterator[list[str]] = (next(_reader([line], delimiter), []) for line in lines)
+        return sum(is_number(cell.strip()) for row in rows if len(row) > 1 for cell in row)
+
+    scores = {delimiter: numbers(delimiter) for delimiter in "\t;| ,"}
+    padded = 2 * sum(bool(re.search(r",\s|\s,", line)) for line in lines) >= len(lines) - 1
+    if 2 * max(scores[d] for d in "\t;|" + "," * padded) > scores[" "]:  # spaces split nothing
+        del scores[" "]
+    return max(scores, key=scores.__getitem__) if any(scores.values()) else ","
+
+
+def split_rows(text: bytes, first_line: int, delimiter: str) -> Iterator[Row]:
+    """Yield the rows that are not blank."""
+    lines, index = text.decode().split("\n"), 0
+    while index < len(lines):
+        line, used, unclosed = lines[index], 1, False
+        if '"' not in line:
+            cells = line.split(None if delimiter == " " else delimiter)
+        else:
+            window = lines[index : index + (1 if COMMENT.match(line) else SPAN)]
+            reader = _reader([*window, ""], delimiter)
+            cells, used = next(reader), reader.line_num
+            if unclosed := used > len(window):
+                cells, used = next(_reader([line], delimiter)), 1
+        cells = [cell.strip() for cell in cells]
+        if any(cells):
+            yield Row(first_line + index, cells, unclosed)
+        index += used
+
+
+def _reader(lines: list[str], delimiter: str) -> Any:
+    if delimiter == " ":
+        lines = [line.replace("\t", " ").strip() for line in lines]
+    return csv.reader(lines, delimiter=delimiter, skipinitialspace=True)

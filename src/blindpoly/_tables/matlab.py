@@ -1,0 +1,87 @@
+"""Read the variables of equal length in a MATLAB file as the columns of one table."""
+
+import io
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from .._support.arrays import Array
+from .._support.checks import require
+from .formats import check_cells, choose_part, reading
+from .table import Column
+
+
+def is_matlab(data: bytes, path: Path) -> bool:
+    """Version 4 has no signature, so its name decides. A `.mat` may also be plain text."""
+    signed = data[126:128] in (b"IM", b"MI") and b"\0" in data[124:126]
+    return signed or (path.suffix.lower() == ".mat" and b"\0\0" in data[:8])
+
+
+def read_matlab(data: bytes, asked: str | None) -> list[Column]:
+    """Return the columns of one matrix, if there is one, and then the vectors of its length."""
+    require(not data.startswith(b"MATLAB 7.3"), "MATLAB 7.3 files are not read; save with -v7")
+    arrays = dict(_variables(data))
+    structs = {name.partition(".")[0]: None for name in arrays if "." in name}
+    chosen = None if asked is None else choose_part(arrays | structs, asked, "variable")
+    if chosen in structs:
+        arrays = {name: array for name, array in arrays.items() if name.startswith(f"{chosen}.")}
+    if chosen not in arrays:
+        chosen = _main_variable(arrays)
+    assert chosen is not None
+    main = arrays[chosen]
+    vectors = {name: a for name, a in arrays.items() if a.shape == (len(main),)}
+    columns = [Column(name, a, (name.rpartition(".")[2],)) for name, a in vectors.items()]
+    if main.ndim == 1:
+        return columns
+    return [
+        Column(f"{chosen}({j})" * bool(vectors), values, (chosen, f"column {j}"))
+        for j, values in enumerate(main.T, 1)
+    ] + columns
+
+
+def _main_variable(arrays: dict[str, Array]) -> str:
+    """Return the one matrix, or else any vector, of the length that holds the most cells."""
+    require(
+        arrays, "the file holds no numeric vector or matrix; tables and timetables are not read"
+    )
+    lengths = np.array([len(array) for array in arrays.values()])
+    length = np.bincount(lengths, [array.size for array in arrays.values()]).argmax()
+    group = {name: array for name, array in arrays.items() if len(array) == length}
+    matrices = {name: array for name, array in group.items() if array.ndim == 2}
+    return choose_part(matrices, None, "matrix") if matrices else next(iter(group))
+
+
+def _variables(data: bytes) -> Iterator[tuple[str, Array]]:
+    """Read one variable at a time, so that an object such as a `string` stops no other."""
+    from scipy.io import loadmat, whosmat
+    from scipy.io.matlab import matfile_version, varmats_from_mat
+
+    file, cells = io.BytesIO(data), 0
+    with reading("a MATLAB file"):
+        parts = [part for _, part in varmats_from_mat(file)] if matfile_version(file)[0] else [file]
+    for part in parts:
+        try:
+            listed = whosmat(part)
+        except TypeError:  # an object has no shape
+            continue
+        check_cells(cells := cells + sum(int(np.prod(shape)) for _, shape, _ in listed))
+        names = [name for name, *_ in listed if not name.startswith("__")]
+        with reading("a MATLAB file"):
+            loaded = loadmat(part, variable_names=names, simplify_cells=True)
+        for name in names:
+            yield from _flatten(name, loaded[name])
+
+
+def _flatten(name: str, value: Any) -> Iterator[tuple[str, Array]]:
+    if isinstance(value, list) and value and all(isinstance(item, dict) for item in value):
+        scalars = [key for key in value[0] if all(np.isscalar(item.get(key)) for item in value)]
+        value = {key: np.array([item[key] for item in value]) for key in scalars}
+    if isinstance(value, dict):
+        for key, field in value.items():
+            yield from _flatten(f"{name}.{key}", field)
+    elif type(value) is np.ndarray and value.dtype.kind in "iuf" and value.ndim in (1, 2):
+        check_cells(value.size)
+        if value.size > 1:
+            yield name, value.astype(float)

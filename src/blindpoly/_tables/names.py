@@ -1,0 +1,74 @@
+"""Find the names of the columns, among the rows above the body."""
+
+import re
+
+from .._support.checks import require
+from .cells import is_number
+from .layout import Pattern
+from .lines import COMMENT, Row
+from .times import continues_a_time
+
+NEAR = 30  # rows above the body that are considered
+
+
+def find_names(above: list[Row], pattern: Pattern) -> list[Row]:
+    """Return the rows that could name the columns, with a cell for each. The best comes first.
+
+    Names are words that differ from each other, which units and settings seldom do. Of two equally
+    good rows the nearer wins, unless they touch: units stand just under their names.
+    """
+    rows = [(row, _line_up(row, pattern)) for row in above[-NEAR:]]
+    scores = {row.line: _score(row, names, pattern) for row, names in rows if names}
+    enough = [
+        row._replace(cells=names)
+        for row, names in rows
+        if names and 2 * _variety(names) > len(pattern.numeric)
+    ]
+
+    def rank(row: Row) -> tuple[object, ...]:
+        return scores[row.line], scores.get(row.line - 1) != scores[row.line], row.line
+
+    return sorted(enough, key=rank, reverse=True)
+
+
+def is_numbered_header(body: list[Row], pattern: Pattern) -> bool:
+    """Judge a first row of numbers: is it data, or names such as 0, 1, 2 or wavelengths?"""
+    rows = [row for row in body[:20] if len(row.cells) >= len(pattern.kinds)]
+    first, *rest = ([row.cells[j] for j in pattern.numeric] for row in rows)
+    whole = [int(cell) for cell in first if cell.isdecimal()]
+    rising = len(whole) == sum(map(is_number, first)) > 1 and whole == sorted(set(whole))
+    fractions = rest and all(any(not cell.lstrip("-").isdecimal() for cell in row) for row in rest)
+    if not (rising and fractions):
+        return False
+    shown = ", ".join(first[:6])
+    question = f"line {body[0].line} ({shown}) may be names or data; give --header or --no-header"
+    require(whole == list(range(len(whole))), question)
+    return True
+
+
+def _line_up(row: Row, pattern: Pattern) -> list[str]:
+    """Return a name for each column, or nothing if the row is too narrow to be a header."""
+    names, width = list(row.cells), len(pattern.kinds)
+    if row.comment:  # as numpy.savetxt writes it, unless the mark is the name of a counter
+        bare = [COMMENT.sub("", names[0], count=1), *names[1:]]
+        names = bare if bare[0] else bare[1:] if len(bare) > pattern.width else names
+    first = pattern.sample[0].cells
+    for j in range(1, width):  # one name may cover a time that spaces have split
+        if len(names) < width and continues_a_time(first[j - 1], first[j]):
+            names.insert(j, "")
+    labelled = all(r.cells[0].isdecimal() or not is_number(r.cells[0]) for r in pattern.sample)
+    if len(names) == width - 1 and labelled and not row.comment:
+        names.insert(0, "")  # R leaves its row labels without a name
+    prose = row.comment and (any(names[width:]) or any(map(is_number, names)))
+    return [] if len(names) < width or prose else names[: pattern.width]
+
+
+def _score(row: Row, names: list[str], pattern: Pattern) -> tuple[int, ...]:
+    names = names[: len(pattern.kinds)]
+    words = _variety([name for name in names if not is_number(name)])
+    return not row.comment, _variety(names), words, not any(row.cells[len(pattern.kinds) :])
+
+
+def _variety(names: list[str]) -> int:
+    """Count the different names that are neither rules nor bracketed like units."""
+    return len({name for name in names if not re.fullmatch(r"[-–=]*|[(\[].*[)\]]", name)})

@@ -1,0 +1,105 @@
+"""Read a table from text. The top of the text settles the layout, and the body follows it."""
+
+from itertools import chain
+
+import numpy as np
+
+from .._support.checks import require
+from .body import Layout, Piece, read_body
+from .cells import decimal_mark, missing_words
+from .formats import check_cells
+from .layout import Pattern, find_start
+from .lines import END, Row, find_delimiter, last_lines, skip_lines, split_rows
+from .names import find_names, is_numbered_header
+from .table import Column, Reading, Table
+
+TOP_LINES = 2000
+TOP_BYTES = 2**19  # of a wide table, fewer lines are enough
+
+
+def read_text(data: bytes, options: Reading, delimiter: str | None = None) -> Table:
+    first = options.start_line or 1
+    offset = skip_lines(data, first - 1)
+    require(offset < len(data) or first == 1, f"--start-line {first} is past the end of the file")
+    top = _top(data, offset)
+    delimiter = delimiter or find_delimiter(top[last_lines(top, END, 0) :])
+    check_cells(data.count(b"\n") + data.count(delimiter.encode()) * (delimiter != " "))
+
+    rows, chosen = list(split_rows(top, first, delimiter)), options.start_line is not None
+    pattern = Pattern.of(rows, missing_words(options.missing), chosen)
+    start = find_start(rows, pattern, chosen)
+    before = data[skip_lines(data, max(first - 1 - END, 0)) : offset]
+    above = [*split_rows(before, max(first - END, 1), delimiter), *rows[:start]]
+    headers, body = _split_names(above, rows[start:], pattern, options)
+
+    decimal = options.decimal or _decimal_mark(body, pattern)
+    header_line = headers[0].line if headers else 0
+    named = max([pattern.width, *(len(row.cells) for row in above if row.line == header_line)])
+    first_name = (headers and headers[0].cells[0]) or "column 1"
+    layout = Layout(delimiter, pattern, decimal, above, first_name, named, chosen)
+    check_cells(data.count(b"\n") * len(pattern.kinds))
+    pieces = list(read_body(data, body[0].line, layout))
+    table = Table(
+        _columns(pieces, headers, pattern), np.concatenate([p.lines for p in pieces]), decimal
+    )
+
+    if header_line == rows[start].line:
+        table.note(f"line {header_line} is read as names; --no-header keeps it as data")
+    if skipped := [row.line for row in above if row.line != header_line]:
+        what = f"{len(skipped)} line(s) of titles, units or settings"
+        table.note(f"skipped {what}, from line {skipped[0]}; samples start at line {body[0].line}")
+    if pieces[-1].end:
+        table.note(f"the table ends above line {pieces[-1].end}, which is no sample of it")
+    return table
+
+
+def _top(data: bytes, offset: int) -> bytes:
+    few, many = (skip_lines(data, count, offset) for count in (50, TOP_LINES))
+    return data[offset : min(many, max(few, skip_lines(data, 1, offset + TOP_BYTES)))]
+
+
+def _split_names(
+    above: list[Row], body: list[Row], pattern: Pattern, options: Reading
+) -> tuple[list[Row], list[Row]]:
+    """Return the rows of the header and of the body, whose first row may turn out to be names."""
+    if options.header is False:
+        return [], body
+    headers = find_names(above, pattern)
+    if options.header:
+        first_row_names = not headers or body[0].line == options.start_line
+    else:
+        first_row_names = not headers and is_numbered_header(body, pattern)
+    if first_row_names:
+        headers, body = body[:1], body[1:]
+    require(body, "the table has no rows")
+    return headers, body
+
+
+def _decimal_mark(body: list[Row], pattern: Pattern) -> str:
+    rows, numeric = [row for row in body if pattern.fits(row)], pattern.numeric
+    if mark := decimal_mark(chain.from_iterable((r.cells[j] for j in numeric) for r in rows)):
+        return mark
+    row, j = next((row, j) for row in rows for j in numeric if "," in row.cells[j])
+    raise ValueError(
+        f"line {row.line}, column {j + 1}: the comma in {row.cells[j]!r} may mark decimals or "
+        "thousands; give --decimal , or --decimal ."
+    )
+
+
+def _columns(pieces: list[Piece], headers: list[Row], pattern: Pattern) -> list[Column]:
+    columns, starts = [], np.cumsum([0, *(len(piece.lines) for piece in pieces)])
+    for j in range(pattern.width):
+        name, *aliases = [row.cells[j] if j < len(row.cells) else "" for row in headers] or [""]
+        parts = [piece.columns[j] for piece in pieces]
+        faults = (
+            (int(start) + part.fault[0], part.fault[1])
+            for start, part in zip(starts, parts, strict=False)
+            if part.fault
+        )
+        values = np.concatenate([part.values for part in parts])
+        columns.append(Column(name, values, tuple(filter(None, aliases)), next(faults, None)))
+    while len(columns) > len(pattern.kinds) and not columns[-1].name:  # a delimiter ends each line
+        if not np.isnan(columns[-1].values).all():
+            break
+        columns.pop()
+    return columns
