@@ -14,7 +14,7 @@ from measuring import peak_memory, timed
 from recordings import STRIDES, Jittered, recordings_at_hand, thinned, tones
 
 SEEDS = range(100, 105)  # no setting was chosen on these
-STRETCH = 200, 4  # rows and channels that ODRPACK can finish
+STRETCH = 400, 3  # rows and channels; ODRPACK takes no more coefficients than rows
 KNOT_SPACING = 4
 
 
@@ -26,9 +26,7 @@ def sources() -> dict[str, Callable[[int], Jittered]]:
 
 def dejitter_accuracy() -> None:
     found, real = sources(), []
-    print(
-        "| Recording | Jitter left | Signal error left | Within 1.96 `x_std` | Moved with no jitter |"
-    )
+    print("| Recording | Jitter left | Signal error left | Coverage | Moved with no jitter |")
     print("| --- | --: | --: | --: | --: |")
     for name, source in found.items():
         left, error, covered = np.mean([_score(source(seed)) for seed in SEEDS], axis=0)
@@ -97,9 +95,9 @@ def splines_then_projection(Y: Array, tau: float) -> Array:
 def odr_on_splines(Y: Array, tau: float) -> Array:
     """Fit cubic splines and the locations at once, with analytic derivatives."""
     (N, L), u = Y.shape, np.arange(len(Y), dtype=float)
-    knots = KNOT_SPACING * np.arange(-4.0, N // KNOT_SPACING + 5)
+    knots = KNOT_SPACING * np.arange(-3.0, N // KNOT_SPACING + 4) - 0.5
     basis = BSpline(knots, np.eye(len(knots) - 4), 3)
-    start = np.linalg.lstsq(basis(u), Y, rcond=1e-3)[0]
+    start = np.linalg.lstsq(basis(u), Y)[0]
     weights = 1 / np.mean((Y - basis(u) @ start) ** 2, axis=0)
 
     def model(x: Array, beta: Array, order: int = 0) -> Array:
@@ -113,4 +111,5 @@ def odr_on_splines(Y: Array, tau: float) -> Array:
 
     sizes = {"weight_x": 1 / tau**2, "weight_y": weights}
     result = odr_fit(model, u, Y.T.copy(), start.T.ravel(), jac_beta=by_beta, jac_x=by_x, **sizes)
+    assert result.niter, result.stopreason
     return u + result.delta

@@ -23,19 +23,14 @@ def rms(values: Array, axis: int | None = None) -> Array:
 
 def weighing() -> None:
     """Print the worst cell of each kind, over the shapes and the SNRs."""
-    print(
-        "| Clock, δ | Over the clock | Over the Bayesian bound | Over `likelihood` | Coverage | Misfits |"
-    )
+    print("| Clock, δ | Clock | Bayesian bound | `likelihood` | Coverage | Misfits |")
     print("| --- | --: | --: | --: | --: | --: |")
     for clock, delta in [*product(["paper"], [0.3, 1, 10, 30]), *product(["drift"], [1, 10])]:
         cells = product(SHAPES, [0, 10, 20, 30, 40, 50, 60] if delta <= 1 else [20, 40, 60])
         scores = np.array([_score(Scenario(30, *s, delta, snr, clock=clock)) for s, snr in cells])
         ratios = " | ".join(f"{value:.2f}" for value in scores[:, :3].max(axis=0))
-        print(
-            f"| {clock}, {delta} | {ratios} | {scores[:, 3].min():.0%} | {scores[:, 4].max():.1%} |",
-            end="",
-        )
-        print(f" mean misfits {scores[:, 4].mean():.2%}", flush=True)
+        shares = f"{scores[:, 3].min():.0%} | {scores[:, 4].mean():.1%}, {scores[:, 4].max():.1%}"
+        print(f"| {clock}, {delta} | {ratios} | {shares} |", flush=True)
 
 
 def _score(cell: Scenario) -> list[float]:

@@ -16,7 +16,7 @@ from .._support.arrays import Array
 from .._support.checks import require
 from .cells import Kind, parse_all
 from .layout import Pattern
-from .lines import COMMENT, END, Row, last_lines, skip_lines, split_rows
+from .lines import COMMENT, END, Row, count, last_lines, skip_lines, split_rows
 from .table import Column
 
 PIECE = 2**22  # bytes
@@ -60,7 +60,7 @@ def read_body(data: bytes, line: int, layout: Layout) -> Iterator[Piece]:
         yield piece
         if piece.end:
             return
-        start, line, done = stop, line + text.count(b"\n"), done + len(piece.lines)
+        start, line, done = stop, line + count(text, "\n"), done + len(piece.lines)
 
 
 def _piece_end(data: bytes, start: int, limit: int) -> int:
@@ -73,7 +73,7 @@ def _by_pandas(text: bytes, line: int, layout: Layout) -> Piece | None:
     """Return None unless every line is plainly a sample."""
     import pandas as pd
 
-    width, count, spaced = layout.pattern.width, text.count(b"\n"), layout.delimiter == " "
+    width, lines, spaced = layout.pattern.width, count(text, "\n"), layout.delimiter == " "
     words = layout.pattern.missing
     try:
         frame = pd.read_csv(
@@ -90,11 +90,11 @@ def _by_pandas(text: bytes, line: int, layout: Layout) -> Piece | None:
         )
     except ValueError:
         return None
-    if frame.shape != (count, width):
+    if frame.shape != (lines, width):
         return None
     numbers = frame[[j for j in range(width) if not layout.is_text(j)]].to_numpy()
     padded = frame[width - 1].isna().any()  # pandas pads a short row without a word
-    if padded and text.count(layout.delimiter.encode()) != count * (width - 1):
+    if padded and count(text, layout.delimiter) != lines * (width - 1):
         return None
     commented = layout.is_text(0) and any(
         b"\n" + mark in b"\n" + text for mark in (b"#", b"%", b"//")
@@ -102,7 +102,7 @@ def _by_pandas(text: bytes, line: int, layout: Layout) -> Piece | None:
     if commented or np.isinf(numbers).any() or np.isnan(numbers).all(axis=1).any():
         return None
     columns = (frame[j].fillna("") if layout.is_text(j) else frame[j] for j in range(width))
-    return Piece(line + np.arange(count), [Column("", column.to_numpy()) for column in columns])
+    return Piece(line + np.arange(lines), [Column("", column.to_numpy()) for column in columns])
 
 
 def _row_by_row(rows: list[Row], following: list[Row], done: int, layout: Layout) -> Piece:

@@ -10,6 +10,7 @@ from .cells import Kind, is_number, kind_of
 from .lines import Row
 
 ENOUGH = 5  # rows of one shape that settle it, below a line that the user has given
+JUDGES = 100  # numeric columns that are enough to judge a row by
 ASIDE = 12  # rows that fit the pattern, at most, and are yet taken for statistics above the header
 
 
@@ -64,7 +65,7 @@ class Pattern:
         if row.comment or all(map(is_number, row.cells[self.numeric[0] :][:1])):
             return False  # which is quick for nearly every row
         numbers, words = self._count(row)
-        return words > numbers and 2 * words > len(self.numeric)
+        return words > numbers and 2 * words > len(self.numeric[:JUDGES])
 
     def is_labelled(self, row: Row) -> bool:
         """Whether a word leads the row where a sample has none, as in a setting or a total."""
@@ -85,8 +86,8 @@ class Pattern:
 
     def _count(self, row: Row) -> tuple[int, int]:
         """Return how many of the numeric columns hold a number here, and how many hold text."""
-        pairs = zip(row.cells, self.kinds, strict=False)
-        found = Counter(kind_of(cell, self.missing) for cell, kind in pairs if kind == Kind.NUMBER)
+        cells = (row.cells[j] for j in self.numeric[:JUDGES] if j < len(row.cells))
+        found = Counter(kind_of(cell, self.missing) for cell in cells)
         return found[Kind.NUMBER], found[Kind.WORD] + found[Kind.STAMP]
 
 

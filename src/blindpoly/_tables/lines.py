@@ -5,6 +5,8 @@ import re
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from .cells import is_number
 
 COMMENT = re.compile(r"\s*(#(?![A-Z/0]+[!?]|N/A)+|%+|//)\s*")  # but not #N/A or #DIV/0!
@@ -22,20 +24,27 @@ class Row(NamedTuple):
         return bool(COMMENT.match(self.cells[0]))
 
 
-def skip_lines(data: bytes, count: int, offset: int = 0) -> int:
-    """Return the offset `count` lines on, or the end."""
-    for _ in range(count):
+def count(data: bytes, character: str) -> int:
+    """Do what `bytes.count` does, several times faster."""
+    codes = np.frombuffer(data, np.uint8)
+    parts = np.array_split(codes, 1 + len(codes) // 2**20)
+    return sum(int(np.count_nonzero(part == ord(character))) for part in parts)
+
+
+def skip_lines(data: bytes, lines: int, offset: int = 0) -> int:
+    """Return the offset that many lines on, or the end."""
+    for _ in range(lines):
         offset = data.find(b"\n", offset) + 1
         if not offset:
             return len(data)
     return offset
 
 
-def last_lines(data: bytes, count: int, start: int) -> int:
-    """Return the offset of the last `count` lines, or `start` if that is later."""
+def last_lines(data: bytes, lines: int, start: int) -> int:
+    """Return the offset of so many last lines, or `start` if that is later."""
     offset = len(data)
-    while count and offset > start:
-        offset, count = data.rfind(b"\n", 0, offset - 1) + 1, count - 1
+    while lines and offset > start:
+        offset, lines = data.rfind(b"\n", 0, offset - 1) + 1, lines - 1
     return max(offset, start)
 
 

@@ -113,7 +113,7 @@ def _as_utf8(data: bytes) -> tuple[bytes, list[str]]:
     remarks: list[str] = []
     if b"\0" in data or not data.isascii():
         data = _decode(data, remarks).replace("\ufeff", "").encode()
-    if b"\r" in data and data.count(b"\r") != data.count(b"\r\n"):
+    if b"\r" in data and re.search(rb"\r(?!\n)", data):
         data = re.sub(rb"\r*\n|\r", b"\n", data)
     return data.rstrip(b"\x1a"), remarks
 

@@ -1,6 +1,6 @@
 """Read a table from text. The top of the text settles the layout, and the body follows it."""
 
-from itertools import chain
+from itertools import islice
 
 import numpy as np
 
@@ -9,12 +9,13 @@ from .body import Layout, Piece, read_body
 from .cells import decimal_mark, missing_words
 from .formats import check_cells
 from .layout import Pattern, find_start
-from .lines import END, Row, find_delimiter, last_lines, skip_lines, split_rows
+from .lines import END, Row, count, find_delimiter, last_lines, skip_lines, split_rows
 from .names import find_names, is_numbered_header
 from .table import Column, Reading, Table
 
-TOP_LINES = 2000
+TOP_LINES = 1000
 TOP_BYTES = 2**19  # of a wide table, fewer lines are enough
+MARKED = 2000  # cells that settle the decimal mark
 
 
 def read_text(data: bytes, options: Reading, delimiter: str | None = None) -> Table:
@@ -23,7 +24,7 @@ def read_text(data: bytes, options: Reading, delimiter: str | None = None) -> Ta
     require(offset < len(data) or first == 1, f"--start-line {first} is past the end of the file")
     top = _top(data, offset)
     delimiter = delimiter or find_delimiter(top[last_lines(top, END, 0) :])
-    check_cells(data.count(b"\n") + data.count(delimiter.encode()) * (delimiter != " "))
+    check_cells(count(top, delimiter) * (delimiter != " "))  # even the top may be too much
 
     rows, chosen = list(split_rows(top, first, delimiter)), options.start_line is not None
     pattern = Pattern.of(rows, missing_words(options.missing), chosen)
@@ -37,7 +38,7 @@ def read_text(data: bytes, options: Reading, delimiter: str | None = None) -> Ta
     named = max([pattern.width, *(len(row.cells) for row in above if row.line == header_line)])
     first_name = (headers and headers[0].cells[0]) or "column 1"
     layout = Layout(delimiter, pattern, decimal, above, first_name, named, chosen)
-    check_cells(data.count(b"\n") * len(pattern.kinds))
+    check_cells(count(data, "\n") * len(pattern.kinds))
     pieces = list(read_body(data, body[0].line, layout))
     table = Table(
         _columns(pieces, headers, pattern), np.concatenate([p.lines for p in pieces]), decimal
@@ -54,7 +55,7 @@ def read_text(data: bytes, options: Reading, delimiter: str | None = None) -> Ta
 
 
 def _top(data: bytes, offset: int) -> bytes:
-    few, many = (skip_lines(data, count, offset) for count in (50, TOP_LINES))
+    few, many = (skip_lines(data, lines, offset) for lines in (50, TOP_LINES))
     return data[offset : min(many, max(few, skip_lines(data, 1, offset + TOP_BYTES)))]
 
 
@@ -76,8 +77,10 @@ def _split_names(
 
 
 def _decimal_mark(body: list[Row], pattern: Pattern) -> str:
-    rows, numeric = [row for row in body if pattern.fits(row)], pattern.numeric
-    if mark := decimal_mark(chain.from_iterable((r.cells[j] for j in numeric) for r in rows)):
+    rows = [row for row in body if not row.comment and len(row.cells) >= len(pattern.kinds)]
+    numeric = pattern.numeric
+    cells = (row.cells[j] for row in rows for j in numeric)
+    if mark := decimal_mark(islice((c for c in cells if "." in c or "," in c), MARKED)):
         return mark
     row, j = next((row, j) for row in rows for j in numeric if "," in row.cells[j])
     raise ValueError(
