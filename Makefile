@@ -1,60 +1,90 @@
-# Every target builds .venv from the lock file first. ARGS go to Snakemake, or to pytest for `test`.
-PYTHON ?= python3
-CORES ?= all
+# Each target installs into .venv what it needs, from the lock files.
+# ARGS go to Snakemake, or to pytest for `test`. PYTHON chooses the interpreter, and CORES the cores.
 VENV := .venv/bin/python
-READY := .venv/installed
-SNAKEMAKE = $(VENV) -m snakemake $(ARGS) --cores $(CORES)
+MAIN := .venv/has-main
+with = $(addprefix .venv/has-,main $(1))
+WORKFLOW := $(call with,$(if $(findstring slurm,$(ARGS)),slurm))
+run_in = $(VENV) -m blindpoly reproduce $(1) $(2) $(ARGS) $(if $(CORES),--cores $(CORES))
+run = $(call run_in,.,$(1))
 
-.PHONY: figures studies notebooks report archive verify redraw recompute reference test bench check lock install
+.PHONY: figures studies notebooks report archive verify redraw recompute reference
+.PHONY: lab test lint bench check check-wheels lock install interpreter
 .NOTPARALLEL:
 
-figures: $(READY)
-	$(SNAKEMAKE)
+figures: $(WORKFLOW)
+	@$(call run)
 
-studies notebooks reference: $(READY)
-	$(SNAKEMAKE) $@
+studies reference: $(WORKFLOW)
+	@$(call run,$@)
 
-report: $(READY)
-	$(SNAKEMAKE) finished
-	$(SNAKEMAKE) finished --report results/report.html
+notebooks: $(WORKFLOW) $(call with,notebooks)
+	@$(call run,$@)
 
-archive: $(READY)
-	$(SNAKEMAKE) $(if $(filter-out 0,$(WHEELS)),archive_with_wheels,archive)
+# The report shows a rule only if Snakemake remembers running it, which in an archive it does not.
+report: $(WORKFLOW)
+	@$(call run,finished)
+	@if $(call run,finished --summary) 2>/dev/null | cut -f 3 | grep -qx -; then \
+		$(call run,finished --touch --forceall) --quiet all; fi
+	@$(call run,finished --report results/report.html)
+
+archive: $(WORKFLOW)
+	@$(call run,$(if $(filter-out 0,$(WHEELS)),archive_with_wheels,archive))
 
 # An empty folder makes sure that nothing comes from an earlier run.
-verify: $(READY)
+verify: $(WORKFLOW)
 	rm -rf results/_verify
-	$(SNAKEMAKE) --directory results/_verify verify
+	@$(call run_in,results/_verify,verify)
 
-redraw: $(READY)
-	$(SNAKEMAKE) finished --forcerun plot_paper plot_experiment
+redraw: $(WORKFLOW)
+	@$(call run,finished --forcerun plot_paper plot_experiment)
 
-recompute: $(READY)
-	$(SNAKEMAKE) finished --forceall
+recompute: $(WORKFLOW)
+	@$(call run,finished --forceall)
 
-test: $(READY)
+lab: $(call with,lab)
+	$(VENV) -m jupyterlab notebooks $(ARGS)
+
+test: $(call with,test notebooks)
 	$(VENV) -m pytest --numprocesses auto --maxprocesses 4 $(ARGS)
 
-bench: $(READY)
+# The one advice ignored is to give each rule a conda environment: all jobs share the locked one.
+lint: $(call with,lint)
+	.venv/bin/ruff check
+	.venv/bin/ruff format --check
+	.venv/bin/mypy
+	.venv/bin/snakefmt --check Snakefile workflow
+	$(VENV) .ci/lint_workflow.py
+
+bench: $(call with,bench)
 	$(VENV) benchmarks/run.py $(ARGS)
+
+install: $(call with,slurm test notebooks)
 
 # For an unpacked archive. It needs no installation.
 check:
-	$(PYTHON) workflow/scripts/check_archive.py
+	$(or $(PYTHON),python3) workflow/scripts/check_archive.py
+
+check-wheels: $(MAIN)
+	$(VENV) requirements/check_wheels.py
 
 lock:
-	uv pip compile pyproject.toml --all-extras --universal --generate-hashes --python-version 3.11 \
-		--no-annotate --custom-compile-command "make lock" --quiet --output-file requirements.lock
+	requirements/lock.sh
 
-install: $(READY)
+# This runs every time. If it has to make .venv anew, the marks of what was installed go with it.
+.venv/pyvenv.cfg: interpreter
+	@sh requirements/environment.sh "$(PYTHON)"
 
 # An archive may bring its own wheels, and then needs no network.
-PACKAGES = $(if $(wildcard wheels/*.whl),--no-index wheels/*.whl,--require-hashes -r requirements.lock)
+PIP := $(VENV) -m pip install --quiet --disable-pip-version-check --no-deps
+packages = $(if $(wildcard wheels/$(1)/*.whl),--no-index wheels/$(1)/*.whl,--require-hashes -r $(2))
 
-$(READY): requirements.lock pyproject.toml
-	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed; try: make PYTHON=python3.12")'
-	@echo "Installing the locked packages into .venv; this takes a minute or two."
-	$(PYTHON) -m venv .venv
-	$(VENV) -m pip install --quiet --disable-pip-version-check --no-deps $(PACKAGES)
-	$(VENV) -m pip install --quiet --disable-pip-version-check --no-deps --no-index --no-build-isolation --editable .
-	touch $@
+$(MAIN): requirements.lock pyproject.toml .venv/pyvenv.cfg
+	@echo "Installing the locked packages into .venv; this takes a minute or so."
+	@$(PIP) $(call packages,main,$<)
+	@$(PIP) --no-index --no-build-isolation --editable .
+	@touch $@
+
+.venv/has-%: requirements/%.lock .venv/pyvenv.cfg
+	@echo "Installing the packages for $*."
+	@$(PIP) $(call packages,$*,$<)
+	@touch $@

@@ -22,19 +22,15 @@ report: "workflow/report/workflow.rst"
 rule all:
     default_target: True
     input:
-        products(["paper"] if "paper" in plan.experiments else plan.experiments),
+        products(["paper"] if "paper" in LISTED else LISTED),
 
 
 rule studies:
     input:
-        products(name for name in plan.experiments if name != "paper"),
+        products(name for name in LISTED if name != "paper"),
 
 
 rule finished:
     """The paper, and each study that has been run before, brought up to date."""
     input:
         products(FINISHED),
-
-
-onsuccess:
-    print(f"\nDone. Tables are in {Path.cwd() / 'results'}, figures in {Path.cwd() / 'figures'}")

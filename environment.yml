@@ -1,4 +1,4 @@
-# conda env create -f environment.yml && conda activate blindpoly && pip install --no-deps -e .
+# conda only supplies Python here, and pip the locked packages. See docs/installing.md.
 name: blindpoly
 channels:
   - conda-forge

@@ -42,6 +42,16 @@ class Project:
     def run(self, *arguments, **options):
         return self.call(*SNAKEMAKE, *arguments, **options)
 
+    def make(self, *arguments):
+        """Run a target with the Python of the tests, and install nothing."""
+        return self.call(
+            "make",
+            *arguments,
+            f'VENV="{sys.executable}"',
+            "WORKFLOW=",
+            PYTHONPATH=str(self / "src"),
+        )
+
     def start(self, *arguments):
         quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
         return subprocess.Popen(

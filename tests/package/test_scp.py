@@ -1,6 +1,7 @@
 import subprocess
 import sys
 
+import numba
 import numpy as np
 import pytest
 from hypothesis import given
@@ -10,6 +11,7 @@ from scipy.optimize import minimize_scalar
 
 from blindpoly import fit, pne
 from blindpoly._paper.model import subspace_cost, subspace_gradient
+from blindpoly._solvers import _compile
 from blindpoly._solvers._scp_kernel import _minimise_on_segment
 from helpers import draw, solve, trial
 
@@ -71,6 +73,16 @@ print(result.status, blindpoly.pne(result.x, x, 1) < 1e-9, "numba" in sys.module
 """
     printed = subprocess.check_output([sys.executable, "-c", program], text=True)
     assert printed == "converged True False\n"
+
+
+def test_a_kernel_runs_where_no_cache_can_be_written(monkeypatch):
+    def refuse(locator):
+        raise PermissionError
+
+    monkeypatch.setattr("numba.core.caching._CacheLocator.ensure_cache_path", refuse)
+    with pytest.raises(RuntimeError, match="cannot cache"):
+        numba.njit(cache=True)(lambda a: a + 1)
+    assert _compile.compiled(lambda a: a + 1)(1) == 2
 
 
 @given(st.lists(st.floats(-0.5, 1.5), min_size=5, max_size=5))

@@ -1,3 +1,5 @@
+import re
+import shutil
 import sys
 import tarfile
 import zipfile
@@ -10,11 +12,32 @@ from verify_summary import differences
 CHECK = [sys.executable, "workflow/scripts/check_archive.py"]
 
 
-def test_an_archive_checks_redraws_and_recomputes(project, tmp_path):
+def archived(project, folder):
     project.run("archive")
     with tarfile.open(next(project.path.glob("dist/*.tar.gz"))) as archive:
-        archive.extractall(tmp_path / "far away", filter="data")
-    copy = Project(next((tmp_path / "far away").iterdir()))
+        assert all(entry.isfile() for entry in archive)  # a ZIP of it could keep no link
+        archive.extractall(folder, filter="data")
+    return Project(next(folder.iterdir()))
+
+
+def test_an_archive_holds_what_made_each_figure_and_keeps_its_trials(project, tmp_path):
+    extra = (project / "config.yaml").read_text().split("  other:")[1]
+    (project / "extra.yaml").write_text(f"experiments:\n  more:{extra}")
+    project.run("figures/studies/more.png", "--configfile", "extra.yaml")
+    shutil.copy(project / "figures/studies/more.png", project / "figures/studies/stray.png")
+    copy = archived(project, tmp_path / "far away")
+    assert (copy / "results/more/trials.csv").exists()
+    assert "more:" in (copy / "config.yaml").read_text()
+    assert not (copy / "figures/studies/stray.png").exists()
+
+    shards = copy.shards()
+    copy.edit("config.yaml", "{name: auto}", "{name: auto}\n    - {name: likelihood}")
+    copy.run("results/more/summary.csv")
+    assert shards.items() < copy.shards().items()
+
+
+def test_an_archive_checks_redraws_and_recomputes(project, tmp_path):
+    copy = archived(project, tmp_path / "far away")
     assert (copy / "config.yaml").read_text() == (project / "config.yaml").read_text()
     copy.call(*CHECK)
 
@@ -70,19 +93,40 @@ def test_verify_names_cells_that_are_on_one_side_only(finished):
     )
 
 
-def test_the_report_holds_the_figures_and_the_claims(project):
-    project.run("finished", "--report", "report.html")
-    page = (project / "report.html").read_text()
+def test_the_report_holds_figures_claims_and_rules_but_no_path(project):
+    shutil.rmtree(project / ".snakemake")
+    shutil.rmtree(project / "results/_store/datasets")  # as in an archive
+    before = project.outputs()
+    project.make("report")
+    page = (project / "results/report.html").read_text()
+    assert "-Pm solve_trials" in re.sub(r"<.*?>", "", page)
+    assert not any(str(path) in page for path in (project.path.parent, ROOT, sys.prefix))
+    assert project.outputs() == before
     assert all(name in page for name in ["figure2.png", "other.png", "claims", "green circles"])
 
 
-def test_a_wheel_runs_the_workflow_outside_the_checkout(finished, tmp_path):
-    Project(ROOT).call(sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path)
+def test_a_wheel_built_from_the_sdist_runs_the_workflow_outside_the_checkout(finished, tmp_path):
+    build = sys.executable, "-m", "hatchling", "build", "-d", tmp_path, "-t"
+    Project(ROOT).call(*build, "sdist")
+    with tarfile.open(next(tmp_path.glob("*.tar.gz"))) as sdist:
+        sdist.extractall(tmp_path / "source", filter="data")
+    Project(next((tmp_path / "source").iterdir())).call(*build, "wheel")
     zipfile.ZipFile(next(tmp_path.glob("*.whl"))).extractall(tmp_path / "site")
-    target, out = "figures/studies/other.png", Project(tmp_path / "out dir")
-    command = [sys.executable, "-m", "blindpoly", "reproduce", out.path.name, target]
-    extra = ["--configfile", ROOT / "tests/mini.yaml"]
-    done = Project(tmp_path).call(*command, *extra, PYTHONPATH=str(tmp_path / "site"))
-    assert str(tmp_path / "site") in done.text
-    assert (out / "config.yaml").read_text() == (ROOT / "config.yaml").read_text()
+
+    out = Project(shutil.copytree(finished / "results", tmp_path / "out dir/results").parent)
+    shutil.copy(ROOT / "tests/mini.yaml", out / "config.yaml")
+    target = "figures/studies/other.png"
+    command = [
+        sys.executable,
+        "-m",
+        "blindpoly",
+        "reproduce",
+        out.path.name,
+        target,
+        "verify",
+        "-k",
+    ]
+    done = Project(tmp_path).call(*command, check=False, PYTHONPATH=str(tmp_path / "site"))
+    assert str(tmp_path / "site/blindpoly/_workflow/profiles") in done.text
+    assert "trials=1000: only in the reference" in done.text  # the miniature is not the paper
     assert (out / target).read_bytes() == (finished / target).read_bytes()

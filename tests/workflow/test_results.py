@@ -19,6 +19,13 @@ def test_every_figure_and_table_is_written(finished):
     assert list(claims.verdict[:4]) == ["replicated"] * 3 + ["not tested"]
 
 
+def test_the_main_job_ends_with_the_claims_even_if_nothing_was_due(project):
+    *_, claim, _, where = project.make("figures").stdout.splitlines()
+    assert claim.endswith("replicated")
+    assert claim.startswith("A sample can move past all 29")
+    assert str(project / "figures") in where
+
+
 def test_trials_and_summary_match_a_direct_computation(finished):
     cell = Scenario(30, 3, 3, 60)
     draws = cell.draw(7, 0, 12)

@@ -1,5 +1,6 @@
 """Each edit reruns what depends on it, and no more."""
 
+import fcntl
 import shutil
 
 import pytest
@@ -65,3 +66,16 @@ def test_undoing_an_edit_restores_the_results_without_solving(project, finished)
 def test_figures_from_git_are_not_taken_for_results(project):
     shutil.rmtree(project / "results")
     assert project.due() == EVERYTHING
+
+
+def test_a_dry_run_neither_waits_nor_writes_and_the_store_can_go(project):
+    def state():
+        return {path: path.stat().st_mtime_ns for path in project.path.glob("results/**/*")}
+
+    before = state()
+    with (project / "results/.lock").open() as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX)
+        assert "solve_trials" in project.run("-n", "--config", "seed=8").text
+    assert state() == before
+    shutil.rmtree(project / "results/_store")
+    assert project.due() == {}

@@ -198,6 +198,9 @@ class Config(Strict):
         require(len(different) == len(experiments), "two names differ only in letter case")
         return {str(name): experiment for name, experiment in experiments.items()}
 
+    def including(self, experiments: dict[str, Experiment]) -> Self:
+        return self.model_copy(update={"experiments": self.experiments | experiments})
+
     def resolved(self) -> dict[str, Any]:
         experiments = {n: e.resolved() | {"figure": e.figure} for n, e in self.experiments.items()}
         return {"seed": self.seed, "experiments": experiments}

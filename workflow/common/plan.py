@@ -3,18 +3,15 @@
 A dataset or a shard of trials has a digest of its settings and its code in its file name. It is
 right whenever it exists, and experiments share it.
 
-A file with a fixed name, such as a summary or a figure, has a recipe as input: a small JSON file
-of its settings and a digest of its code, which is rewritten only when those change.
+A file with a fixed name, such as a summary or a figure, has a recipe instead: see `recipes.py`.
 """
 
 import json
 from collections.abc import Iterator
 from dataclasses import asdict
-from pathlib import Path
 from typing import Any, NamedTuple
 
 from blindpoly._paper.scenario import Scenario
-from blindpoly._support.files import write
 
 from .config import Config, Experiment, Variant
 from .digest import WORKFLOW, code, digest, script, solver_code
@@ -65,18 +62,12 @@ class Plan:
 
         return min(self.rows["paper"], key=distance)
 
-    def write_recipes(self) -> None:
+    @property
+    def recipes(self) -> dict[str, Any]:
         recipes = {"_config": self.config.resolved()}
         for name, experiment in self.experiments.items():
             recipes |= {f"{name}/{step}": r for step, r in self._recipes(name, experiment).items()}
-        for name, recipe in recipes.items():
-            path, text = (
-                Path(STORE, "recipes", f"{name}.json"),
-                json.dumps(recipe, indent=1).encode(),
-            )
-            if not path.exists() or path.read_bytes() != text:
-                path.parent.mkdir(parents=True, exist_ok=True)
-                write(path, text)
+        return recipes
 
     def _rows(self, experiment: Experiment) -> Iterator[Row]:
         datasets = {cell: self._datasets(experiment, cell) for cell in experiment.cells}

@@ -3,26 +3,39 @@
 import os
 import sys
 
-# Jobs import the same code as this file: the checkout's, if there is one.
+# Jobs run this Python, and import the same code as this file: the checkout's, if there is one.
+# Paths reach them through the environment, which keeps this machine out of the report.
+# Snakemake's `script:` is not used, because it fails if Python's path has a space.
 ROOT = Path(workflow.basedir)
-CODE = [str(folder) for folder in (ROOT / "workflow", ROOT / "src") if folder.exists()]
+CODE = [str(ROOT / folder) for folder in ("workflow", "workflow/scripts", "src")]
 sys.path[:0] = CODE
+os.environ.update(PYTHON=sys.executable)
 os.environ.update(PYTHONPATH=os.pathsep.join(filter(None, [*CODE, os.getenv("PYTHONPATH")])))
 os.environ.update(PYDANTIC_DISABLE_PLUGINS="1")  # each job would search every package for one
 
 from common.config import NAME, ConfigError, parse_config
 from common.lock import hold_results
 from common.plan import Plan
+from common.recipes import earlier_studies, offer_recipes
+from snakemake.utils import available_cpu_count
 
 try:
-    plan = Plan(parse_config(config))
+    settings = parse_config(config)
 except ConfigError as error:
     print(f"Error in the config: {error}", file=sys.stderr)
     os._exit(2)  # Snakemake would add a traceback to any exception
 
-if workflow.is_main_process:
+DRY_RUN = workflow.output_settings.dryrun
+if workflow.is_main_process and not DRY_RUN:
     hold_results()
-    plan.write_recipes()
+LISTED = list(settings.experiments)
+plan = Plan(settings.including(earlier_studies(settings)))
+RECIPES = offer_recipes(plan.recipes, workflow.is_main_process, DRY_RUN)
+
+# A local run takes every core. In a profile, that would also size the jobs of a cluster.
+if workflow.resource_settings.cores is None and workflow.resource_settings.nodes is None:
+    workflow.resource_settings.cores = available_cpu_count()
+    workflow.register_resource("_cores", available_cpu_count())
 
 FORMATS = ["pdf", "png"]
 PAPER_FIGURES = {
@@ -40,19 +53,28 @@ wildcard_constraints:
     experiment=NAME,
 
 
-def command(script):
-    """The words that run a script. Snakemake's `script:` fails if Python's path has a space."""
-    return lambda wildcards: [sys.executable, str(ROOT / "workflow/scripts" / f"{script}.py")]
+def recipe(step):
+    """What a step would be made from now. It is newer than the outputs only if it has changed."""
+    return lambda wildcards: RECIPES / wildcards.get("experiment", "paper") / f"{step}.json"
 
 
 def shard_of(wildcards):
     return f"results/_store/trials/{wildcards.dataset}/{wildcards.solver}.npz"
 
 
+def solving_is_forced():
+    asked = workflow.dag_settings
+    forced = [*asked.forcerun, *(asked.targets if asked.forcetargets else [])]
+    solving = ("generate_dataset", "solve_trials", "_store/")
+    return asked.forceall or any(part in str(name) for name in forced for part in solving)
+
+
 def dataset_to_solve(wildcards):
-    """A solved shard has a digest of its dataset in its path, so the dataset's age is moot."""
+    """A solved shard has a digest of its dataset in its path, so only force can outdate it."""
     dataset = f"results/_store/datasets/{wildcards.dataset}.npz"
-    return ancient(dataset) if Path(shard_of(wildcards)).exists() else dataset
+    if not Path(shard_of(wildcards)).exists() or solving_is_forced():
+        return dataset
+    return ancient(dataset) if Path(dataset).exists() else []
 
 
 def products(names):

@@ -5,12 +5,9 @@ rule generate_dataset:
     log:
         "logs/generate/{dataset}.log",
     priority: 2
-    conda:
-        "../../environment.yml"
     params:
-        command=command("generate_dataset"),
         job=lambda wildcards: plan.datasets[wildcards.dataset],
     message:
         "Drawing {wildcards.dataset}"
     shell:
-        "{params.command:q} {params.job:q} {output:q} 2> {log:q}"
+        '"$PYTHON" -Pm generate_dataset {params.job:q} {output:q} 2> {log:q}'

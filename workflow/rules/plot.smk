@@ -1,7 +1,7 @@
 rule plot_paper:
     """Draw the paper's figures, and the curves for the shapes that it did not show."""
     input:
-        recipe="results/_store/recipes/paper/plot_paper.json",
+        recipe=recipe("plot_paper"),
         summary="results/paper/summary.csv",
         example="results/paper/example.json",
     output:
@@ -15,39 +15,35 @@ rule plot_paper:
             )
             for name, title in PAPER_FIGURES.items()
         ],
+        recipe="results/paper/recipes/plot_paper.json",
     log:
         "logs/plot/paper.log",
-    conda:
-        "../../environment.yml"
-    params:
-        command=command("plot_paper"),
     message:
         "Plotting the paper"
     shell:
-        "{params.command:q} {input.summary:q} {input.example:q} figures 2> {log:q}"
+        '"$PYTHON" -Pm plot_paper {input.summary:q} {input.example:q} figures 2> {log:q}'
+        " && cp {input.recipe:q} {output.recipe:q}"
 
 
 rule plot_experiment:
     """Draw any other experiment, with the script that its `figure` key names."""
     input:
-        recipe="results/_store/recipes/{experiment}/plot.json",
+        recipe=recipe("plot"),
         summary="results/{experiment}/summary.csv",
         trials="results/{experiment}/trials.csv",
     output:
-        "figures/studies/{experiment}.pdf",
-        report(
+        pdf="figures/studies/{experiment}.pdf",
+        png=report(
             "figures/studies/{experiment}.png",
             caption="../report/study.rst",
             category="Studies",
             labels={"experiment": "{experiment}"},
         ),
+        recipe="results/{experiment}/recipes/plot.json",
     log:
         "logs/plot/studies/{experiment}.log",
-    conda:
-        "../../environment.yml"
-    params:
-        command=command("plot_experiment"),
     message:
         "Plotting {wildcards.experiment}"
     shell:
-        "{params.command:q} {input:q} {output:q} 2> {log:q}"
+        '"$PYTHON" -Pm plot_experiment {input:q} {output.pdf:q} {output.png:q} 2> {log:q}'
+        " && cp {input.recipe:q} {output.recipe:q}"

@@ -14,20 +14,16 @@ rule archive:
         [plan.shards(name) for name in FINISHED],
     log:
         "logs/archive.log",
-    conda:
-        "../../environment.yml"
     params:
-        command=command("write_archive"),
         flags=FINISHED,
     message:
         "Writing the archive"
     shell:
-        "{params.command:q} {params.flags:q} 2> {log:q}"
+        '"$PYTHON" -Pm write_archive {params.flags:q} 2> {log:q}'
 
 
 use rule archive as archive_with_wheels with:
     params:
-        command=command("write_archive"),
         flags=["--wheels", *FINISHED],
 
 
@@ -36,13 +32,8 @@ rule verify:
         "results/paper/summary.csv",
     log:
         "logs/verify.log",
-    conda:
-        "../../environment.yml"
-    params:
-        command=command("verify_summary"),
-        reference=lambda wildcards: ROOT / "reference/paper/summary.csv",
     shell:
-        "{params.command:q} {params.reference:q} {input:q} 2> {log:q}"
+        '"$PYTHON" -Pm verify_summary {input:q} 2> {log:q}'
 
 
 rule reference:
@@ -51,13 +42,10 @@ rule reference:
         products(FINISHED),
     log:
         "logs/reference.log",
-    conda:
-        "../../environment.yml"
     params:
-        command=command("store_reference"),
         names=FINISHED,
     shell:
-        "{params.command:q} {params.names:q} 2> {log:q}"
+        '"$PYTHON" -Pm store_reference {params.names:q} 2> {log:q}'
 
 
 rule notebooks:
@@ -77,9 +65,5 @@ rule run_notebook:
         "results/_notebooks/{notebook}.ipynb",
     log:
         "logs/notebooks/{notebook}.log",
-    conda:
-        "../../environment.yml"
-    params:
-        command=command("run_notebook"),
     shell:
-        "{params.command:q} {input.notebook:q} {output:q} 2> {log:q}"
+        '"$PYTHON" -Pm run_notebook {input.notebook:q} {output:q} 2> {log:q}'

@@ -7,13 +7,10 @@ rule solve_trials:
     log:
         "logs/solve/{dataset}/{solver}.log",
     priority: lambda wildcards: int(shard_of(wildcards) in plan.openers)
-    conda:
-        "../../environment.yml"
     threads: 1
     params:
-        command=command("solve_trials"),
         job=lambda wildcards: plan.solvers[wildcards.solver],
     message:
         "Solving {wildcards.dataset} with {wildcards.solver}"
     shell:
-        "{params.command:q} {params.job:q} {input:q} {output:q} 2> {log:q}"
+        '"$PYTHON" -Pm solve_trials {params.job:q} {input:q} {output:q} 2> {log:q}'

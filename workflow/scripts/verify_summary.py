@@ -6,10 +6,12 @@ that is on the edge into failure. It does not change the draws, or how fast SCP 
 
 import sys
 from collections.abc import Iterator
+from pathlib import Path
 from typing import Any
 
 from common.store import SUCCESS, load_table
 
+REFERENCE = Path(__file__).parents[2] / "reference/paper/summary.csv"
 KEYS = ["solver", "options", "N", "K", "L", "delta", "snr_db", "clock", "known", "trials"]
 TIPPED = 0.005  # the share of trials that may end the other way
 
@@ -42,8 +44,8 @@ def differences(reference_path: str, summary_path: str) -> Iterator[str]:
                 yield f"{cell}: {name} is {found[name]:g}, not {expected[name]:g} ± {allowed:.2g}"
 
 
-def main(reference_path: str, summary_path: str) -> None:
-    if found := list(differences(reference_path, summary_path)):
+def main(summary_path: str) -> None:
+    if found := list(differences(str(REFERENCE), summary_path)):
         print(*found, sep="\n")
         sys.exit(f"{len(found)} differences from the reference")
     print(f"All {len(load_table(summary_path))} cells agree with the reference.")

@@ -15,11 +15,12 @@ import yaml
 from blindpoly import __version__
 from blindpoly._support.files import atomic
 from common.config import parse_config
+from common.recipes import OFFERED, kept_recipe
 
 ROOT = Path(__file__).parents[2]
 SOURCE = """.ci .gitignore CITATION.cff LICENSE Makefile README.md Snakefile benchmarks docs
-environment.yml figures notebooks pyproject.toml reference requirements.lock src tests workflow"""
-RECIPES = Path("results/_store/recipes")
+environment.yml notebooks profiles pyproject.toml reference requirements requirements.lock src tests
+workflow"""
 # One date for every file: the archive's bytes repeat, and Snakemake finds nothing out of date.
 DATE = 10**9
 
@@ -32,19 +33,25 @@ def main(*arguments: str) -> None:
     output = Path("dist", stem + "-with-wheels" * wheels + ".tar.gz")
     with TemporaryDirectory() as temporary:
         scratch = Path(temporary)
-        files = dict(walk(ROOT, *SOURCE.split())) | dict(results(names))
+        files = dict(walk(ROOT, *SOURCE.split())) | figures(names) | dict(results(names))
         (scratch / "config.yaml").write_bytes(config())
         if wheels:
-            pip = [sys.executable, "-m", "pip", "wheel", "--quiet", "--no-deps", "--require-hashes"]
-            subprocess.run(
-                [*pip, "-r", ROOT / "requirements.lock", "-w", scratch / "wheels"], check=True
-            )
+            build_wheels(scratch / "wheels")
         files |= walk(scratch, "config.yaml", "wheels")
         sums = "".join(f"{sha256(path)}  {name}\n" for name, path in sorted(files.items()))
         (scratch / "SHA256SUMS").write_text(sums, encoding="utf-8")
         output.parent.mkdir(exist_ok=True)
         pack(files | {"SHA256SUMS": scratch / "SHA256SUMS"}, stem, output)
     print(f"Wrote {output.resolve()}")
+
+
+def build_wheels(folder: Path) -> None:
+    """Build those of the main job, and of each extra that is installed here."""
+    extras = ROOT.glob("requirements/*.lock")
+    locks = {path.stem: path for path in extras if Path(sys.prefix, f"has-{path.stem}").exists()}
+    pip = [sys.executable, "-m", "pip", "wheel", "--quiet", "--no-deps", "--require-hashes"]
+    for name, lock in ({"main": ROOT / "requirements.lock"} | locks).items():
+        subprocess.run([*pip, "-r", lock, "-w", folder / name], check=True)
 
 
 def walk(root: Path, *entries: str) -> Iterator[tuple[str, Path]]:
@@ -58,18 +65,31 @@ def walk(root: Path, *entries: str) -> Iterator[tuple[str, Path]]:
                 yield path.relative_to(root).as_posix(), path
 
 
+def figures(names: list[str]) -> dict[str, Path]:
+    """Take the figure of a study only with what made it: its results, or its reference."""
+    referenced = [path.name for path in ROOT.glob("reference/*")]
+    files = {
+        name: path
+        for root, made in [(ROOT, referenced), (Path(), names)]
+        for name, path in walk(root, "figures")
+        if path.parent.name != "studies" or path.stem in made
+    }
+    for path in Path().glob("figures/studies/*.png"):
+        if path.as_posix() not in files:
+            print(f"Left out {path}; to archive it, give its config with --configfile.")
+    return files
+
+
 def results(names: list[str]) -> Iterator[tuple[str, Path]]:
     """Datasets are left out, for a seed gives them back."""
-    yield from walk(Path(), "figures")
     for name in names:
-        rows = json.loads((RECIPES / name / "summarise.json").read_bytes())["rows"]
-        shards = [shard for row in rows for shard in row["shards"]]
-        yield from walk(Path(), f"results/{name}", str(RECIPES / name), *shards)
+        rows = json.loads(kept_recipe(f"{name}/summarise").read_bytes())["rows"]
+        yield from walk(Path(), f"results/{name}", *(s for row in rows for s in row["shards"]))
 
 
 def config() -> bytes:
-    """Return config.yaml as it was written, unless the command line has changed what it says."""
-    used = json.loads((RECIPES / "_config.json").read_bytes())
+    """Return config.yaml as it was written, unless the run has used more or other settings."""
+    used = json.loads((OFFERED / "_config.json").read_bytes())
     written = next(
         p for p in (Path("config.yaml"), ROOT / "config.yaml") if p.exists()
     ).read_bytes()
@@ -101,9 +121,6 @@ def pack(files: dict[str, Path], stem: str, output: Path) -> None:
             )
             with path.open("rb") as content:
                 archive.addfile(entry, content)
-        link = tarfile.TarInfo(f"{stem}/profiles")
-        link.type, link.linkname, link.mtime = tarfile.SYMTYPE, "workflow/profiles", DATE
-        archive.addfile(link)
 
 
 if __name__ == "__main__":

@@ -1,22 +1,46 @@
-"""`blindpoly reproduce`: hand over to Snakemake, with the workflow that the package carries."""
+"""`blindpoly reproduce`: run Snakemake on the workflow that the package carries."""
 
-import os
 import sys
 from pathlib import Path
 
+import click
+
 from .._support.files import write
+
+INQUIRIES = "dryrun dag rulegraph filegraph d3dag summary detailed_summary lint report list_rules"
 
 
 def run(directory: Path, arguments: tuple[str, ...]) -> None:
-    package = Path(__file__).parents[1]
+    from snakemake.cli import get_argument_parser, main
+
+    package, directory = Path(__file__).parents[1], directory.resolve()
     root = package / "_workflow" if (package / "_workflow").exists() else package.parents[1]
+    asked = get_argument_parser().parse_args(list(arguments))
+    works = not any(getattr(asked, name) for name in INQUIRIES.split())
     directory.mkdir(parents=True, exist_ok=True)
     if not (directory / "config.yaml").exists():
         write(directory / "config.yaml", (root / "config.yaml").read_bytes())
-    where = {
-        "--workflow-profile": root / "workflow/profiles/default",
-        "--snakefile": root / "Snakefile",
-        "--directory": directory.resolve(),
-    }
-    flags = [f"{flag}={path}" for flag, path in where.items()]
-    os.execv(sys.executable, [sys.executable, "-m", "snakemake", *flags, *arguments])
+
+    flags = [f"--snakefile={root / 'Snakefile'}", f"--directory={directory}"]
+    if works and sys.stderr.isatty() and not (asked.logger or asked.quiet):
+        flags.append("--logger=rich")
+    try:
+        main([*flags, *arguments])
+    except SystemExit as ending:
+        if ending.code:
+            raise
+    if works and set(asked.targets) <= {"all", "studies"}:
+        _show_results(directory, claims=asked.targets != ["studies"])
+
+
+def _show_results(directory: Path, claims: bool) -> None:
+    table = directory / "results/paper/claims.md"
+    if claims and table.exists():
+        heading, _, *rows = (
+            line[2:-2].split(" | ") for line in table.read_text("utf-8").splitlines()
+        )
+        widths = [max(map(len, column)) for column in zip(heading, *rows, strict=True)]
+        click.echo()
+        for row in [heading, ["-" * width for width in widths], *rows]:
+            click.echo("  ".join(map(str.ljust, row, widths)).rstrip())
+    click.echo(f"\nFigures are in {directory / 'figures'}, and tables in {directory / 'results'}")

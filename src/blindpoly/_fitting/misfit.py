@@ -10,12 +10,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._curves.least_squares import least_squares
 from .._curves.regression import fitted
 from .._curves.significance import across, f_test, serial_score
 from .._curves.warp import unwarp
 from .._curves.weighing import in_clock_frame
 from .._problem import TIGHT, WIDE, Claim, Curve, Problem, Solution, Status
-from .._solvers import likelihood
 from .._support.arrays import Array, dot, left_singular
 from .._support.outliers import name_cell, wild_cells
 
@@ -23,7 +23,7 @@ COLOURED = 3.0  # a serial score past this is no chance
 SUSPECT = 2.0  # past this it may be, but a poor fit is not given the benefit of the doubt
 HOPELESS = 0.3  # with this much of the variation left, the data cannot vouch for wide corrections
 SPIKE = 0.9  # of a channel's squared residual, held by one cell
-SECOND_OPINION = likelihood.Options(max_iterations=100, starts=1, seed=0)
+BUDGET = 100  # iterations for a second opinion
 
 
 class Signs(NamedTuple):
@@ -66,7 +66,7 @@ def flag_shapes(problem: Problem, solution: Solution, noise: Array) -> None:
     trials = trials[signs.misfit]
     if trials.size and (solution.claim != Claim.LEAST_SQUARES or solution.noise is not None):
         part = problem.take(trials).divided_by(noise[trials])
-        best = fitted(part, likelihood.solve(part, SECOND_OPINION))
+        best = fitted(part, least_squares(part, BUDGET))
         second = _signs(part, best, np.ones_like(noise[trials]))
         trials = trials[(second.residual > SUSPECT) & (best.rss > part.shaped)]
     if problem.nominal is None and problem.K == problem.Y.shape[2] == 2:

@@ -13,12 +13,13 @@ import numpy as np
 from numpy.polynomial.chebyshev import chebvander
 from pydantic import Field, field_validator
 
+from .._curves.algebraic import locate
 from .._curves.regression import regress
 from .._paper.metrics import align
 from .._problem import Problem, Solution
 from .._support.arrays import Array, to_unit
 from .._support.checks import require
-from . import BaseOptions, algebraic
+from . import BaseOptions
 
 MAX_PATTERNS = 10**8
 MAX_GRID = 10**5
@@ -66,7 +67,7 @@ def solve(problem: Problem, options: Options) -> Solution:
     basis = np.ascontiguousarray(chebvander(to_unit(grid), K - 1))
     guess = np.tile(np.arange(N, dtype=float), (B, 1))
     if (direct := problem.determined).any():
-        guess[direct] = align(algebraic.locate(problem.U[direct, :, : K - 1]), guess[direct])
+        guess[direct] = align(locate(problem.U[direct, :, : K - 1]), guess[direct])
     if prune and np.isnan(known).all() and np.ptp(np.diff(to_unit(grid))) < 1e-12:
         highest[0] = 0  # on an even grid a pattern ties with its shifts
     tree = Tree(_order(N), lowest, highest, basis, prune)

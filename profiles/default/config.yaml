@@ -1,5 +1,4 @@
-# Snakemake finds this through the link `profiles` beside the Snakefile.
-cores: all
+# Snakemake finds this folder because it stands beside the Snakefile.
 scheduler: greedy
 # Whatever decides a result is in its path or in its recipe, so nothing rests on .snakemake/.
 rerun-triggers: mtime

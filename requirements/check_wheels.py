@@ -1,0 +1,53 @@
+"""Check that pip finds a wheel of every package of the main job, wherever the README says so."""
+
+import re
+import subprocess
+import sys
+from itertools import product
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from packaging.requirements import Requirement
+
+LOCK = Path(__file__).parents[1] / "requirements.lock"
+PYTHONS = ["3.11", "3.12", "3.13"]
+MANYLINUX = ["2014", *(f"_2_{glibc}" for glibc in range(17, 29))]
+PLATFORMS = {
+    ("linux", "x86_64"): [f"manylinux{glibc}_x86_64" for glibc in MANYLINUX],
+    ("linux", "aarch64"): [f"manylinux{glibc}_aarch64" for glibc in MANYLINUX],
+    ("darwin", "arm64"): ["macosx_14_0_arm64"],
+    ("darwin", "x86_64"): ["macosx_14_0_x86_64"],
+}
+PURE_SOURCE = {"connection-pool"}  # has no wheel anywhere, and needs no compiler
+
+
+def pins(python: str, system: str, machine: str) -> list[str]:
+    """pip would judge the markers by the machine that it runs on, so they are judged here."""
+    there = {
+        "python_version": python,
+        "python_full_version": f"{python}.0",
+        "sys_platform": system,
+        "platform_system": system.title(),
+        "platform_machine": machine,
+    }
+    locked = map(Requirement, re.findall(r"^(\w.*?) *\\$", LOCK.read_text(), re.MULTILINE))
+    needed = (r for r in locked if r.marker is None or r.marker.evaluate(there))
+    return [f"{r.name}{r.specifier}" for r in needed if r.name not in PURE_SOURCE]
+
+
+def main() -> None:
+    failed = False
+    with TemporaryDirectory() as folder:
+        for python, ((system, machine), tags) in product(PYTHONS, PLATFORMS.items()):
+            pip = [sys.executable, "-m", "pip", "download", "--only-binary=:all:", "--no-deps"]
+            where = [f"--python-version={python}", *(f"--platform={tag}" for tag in tags)]
+            command = [*pip, *where, "--dest", folder, *pins(python, system, machine)]
+            done = subprocess.run(command, capture_output=True, text=True)
+            verdict = done.stderr.splitlines()[-1] if done.returncode else "every wheel is there"
+            print(f"Python {python}, {system} {machine}: {verdict}", flush=True)
+            failed |= bool(done.returncode)
+    sys.exit(failed)
+
+
+if __name__ == "__main__":
+    main()
