@@ -45,7 +45,7 @@ lab: $(call with,lab)
 	$(VENV) -m jupyterlab notebooks $(ARGS)
 
 test: $(call with,test notebooks)
-	$(VENV) -m pytest --numprocesses auto --maxprocesses 4 $(ARGS)
+	$(VENV) -m pytest --numprocesses auto --maxprocesses 4 --dist loadfile $(ARGS)
 
 # The one advice ignored is to give each rule a conda environment: all jobs share the locked one.
 lint: $(call with,lint)

@@ -4,7 +4,10 @@ from pathlib import Path
 import numpy as np
 import pytest
 from hypothesis import settings
+from threadpoolctl import threadpool_limits
 
+os.environ["OPENBLAS_NUM_THREADS"] = "1"  # the tests already take every core
+threadpool_limits(1)
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=30, database=None)
 settings.load_profile("seeded")
 

@@ -1,5 +1,6 @@
 """A private copy of the project, in which a test can edit and run the workflow."""
 
+import multiprocessing
 import os
 import re
 import shutil
@@ -7,10 +8,16 @@ import subprocess
 import sys
 from dataclasses import dataclass
 from pathlib import Path
+from tempfile import NamedTemporaryFile
+from types import SimpleNamespace
+
+import forking
 
 ROOT = Path(__file__).parents[1]
 GENERATED = [".venv", ".git", ".*_cache", ".snakemake", "results", "logs", "dist", "figures"]
 SNAKEMAKE = [sys.executable, "-m", "snakemake"]
+FORKS = multiprocessing.get_context("forkserver")
+FORKS.set_forkserver_preload(["snakemake.cli", "snakemake.workflow", "numpy", "pydantic.main"])
 
 
 @dataclass
@@ -18,8 +25,8 @@ class Project:
     path: Path
 
     @classmethod
-    def miniature(cls, path):
-        shutil.copytree(ROOT, path, symlinks=True, ignore=shutil.ignore_patterns(*GENERATED))
+    def miniature(cls, path, source=ROOT):
+        shutil.copytree(source, path, ignore=shutil.ignore_patterns(*GENERATED))
         shutil.copy(ROOT / "tests/mini.yaml", path / "config.yaml")
         return cls(path)
 
@@ -39,16 +46,26 @@ class Project:
         assert not (check and done.returncode), done.text
         return done
 
-    def run(self, *arguments, **options):
-        return self.call(*SNAKEMAKE, *arguments, **options)
+    def run(self, *arguments, check=True, **variables):
+        """Run Snakemake in a fork of a process that has imported it, which saves a second."""
+        with NamedTemporaryFile("r") as log:
+            job = self.path, list(map(str, arguments)), os.environ | variables, log.name
+            process = FORKS.Process(target=forking.snakemake, args=job)
+            process.start()
+            process.join(500)
+            done = SimpleNamespace(returncode=process.exitcode, text=log.read())
+        assert not (check and done.returncode != 0), done.text
+        return done
 
     def make(self, *arguments):
         """Run a target with the Python of the tests, and install nothing."""
         return self.call(
             "make",
+            "--no-print-directory",
             *arguments,
             f'VENV="{sys.executable}"',
             "WORKFLOW=",
+            "ARGS=",
             PYTHONPATH=str(self / "src"),
         )
 

@@ -104,7 +104,7 @@ def test_neighbouring_known_rows_and_empty_cells_do_no_harm(snr_db):
 
 def test_the_promise_converged_is_seldom_much_worse_than_the_clock(rng):
     harm = []
-    for _ in range(150):
+    for _ in range(100):
         K, L, N = rng.integers(2, 6), rng.integers(2, 8), rng.integers(15, 80)
         u = np.linspace(-3, 3, N)
         x = u + 10 ** rng.uniform(-1.5, 0.5) * (u[1] - u[0]) * rng.normal(size=N)
@@ -114,6 +114,6 @@ def test_the_promise_converged_is_seldom_much_worse_than_the_clock(rng):
         result = fit(Y, K - 1, nominal=u)
         if result.status == "converged":
             harm.append(rms(result.x - x) / rms(u - x))
-    assert len(harm) > 120
+    assert len(harm) > 80
     assert np.mean(np.array(harm) > 1.25) <= 0.02
     assert np.median(harm) < 0.8

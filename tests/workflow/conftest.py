@@ -1,3 +1,5 @@
+import fcntl
+import os
 import shutil
 
 import pytest
@@ -7,10 +9,14 @@ from project import Project
 
 @pytest.fixture(scope="session")
 def finished(tmp_path_factory):
-    """The miniature after one whole run. Tests only read it."""
-    project = Project.miniature(tmp_path_factory.mktemp("finished") / "Mes données")
-    project.run("all", "studies", "--cores", "2")
-    return project
+    """The miniature after one whole run, made once for all workers. Tests only read it."""
+    shared = tmp_path_factory.getbasetemp()
+    shared = shared.parent if "PYTEST_XDIST_WORKER" in os.environ else shared
+    with (shared / "lock").open("w") as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX)
+        if not (shared / "Mes données").exists():
+            Project.miniature(shared / "Mes données").run("all", "studies", "--cores", "2")
+    return Project(shared / "Mes données")
 
 
 @pytest.fixture
@@ -20,5 +26,6 @@ def project(finished, tmp_path):
 
 
 @pytest.fixture
-def fresh(tmp_path):
-    return Project.miniature(tmp_path / "cold start")
+def fresh(finished, tmp_path):
+    """A copy with no results. It keeps the compiled kernel."""
+    return Project.miniature(tmp_path / "cold start", source=finished.path)

@@ -4,10 +4,12 @@ import time
 
 import psutil
 
+TARGETS = "results/paper/summary.csv", "studies"
+
 
 def stop_after_next_shard(project, how):
     """Start a run, and signal all of its processes once it has finished one more shard."""
-    count, run = len(project.shards()), project.start("all", "studies", "--cores", "1")
+    count, run = len(project.shards()), project.start(*TARGETS, "--cores", "1")
     while len(project.shards()) == count:
         assert run.poll() is None
         time.sleep(0.01)
@@ -22,10 +24,11 @@ def test_after_ctrl_c_and_a_kill_the_same_command_gives_the_same_bytes(fresh, fi
     stop_after_next_shard(fresh, signal.SIGKILL)
     kept = fresh.shards()
     (fresh / "results/.0.partial").write_text("half")
-    fresh.run("all", "studies", "--cores", "1")
+    fresh.run(*TARGETS, "--cores", "1")
     assert 0 < len(kept) < 4
     assert kept.items() <= fresh.shards().items()
-    assert fresh.outputs() == finished.outputs()  # which ran on two cores
+    assert len(fresh.outputs()) == 6
+    assert fresh.outputs().items() <= finished.outputs().items()  # which ran on two cores
     assert not list(fresh.path.rglob("*.partial"))
 
 

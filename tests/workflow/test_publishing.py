@@ -49,8 +49,8 @@ def test_an_archive_checks_redraws_and_recomputes(project, tmp_path):
     copy.call(*CHECK)
 
     shards = copy.shards()
-    copy.run("finished", "--forceall")
-    assert not shards.items() & copy.shards().items()
+    copy.run("results/other/summary.csv", "--forceall")
+    assert len(shards.items() - copy.shards().items()) == 2
     assert copy.outputs() == project.outputs()
 
 

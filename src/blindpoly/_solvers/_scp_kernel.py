@@ -3,7 +3,7 @@
 Write the step as x + t·d, where d = x̂ − x and t = 1 − α. Column k of V is then x^k + Σ_j t^j A_kj
 with A_kj = C(k, j) x^(k−j) d^j, which gives the coefficients of f in t.
 
-An iteration is three passes over the samples. The kernel is compiled once for each K: the loops
+An iteration is a few passes over the samples. The kernel is compiled once for each K: the loops
 over k then unroll, the running sums stay in registers, and the loops over samples vectorise.
 """
 
@@ -135,34 +135,22 @@ def _trust_region_step(g: Array, slope: float, p: float, radius: float) -> tuple
 def _restrict_to_line(
     K: int, U: Array, x: Array, scale: float, d: Array, R: Array, scratch: Any, line: Array
 ) -> None:
-    """Third pass: scale d, and set `line` to the coefficients of f(x + t·d) − f(x) in t.
+    """Last passes: scale d, and set `line` to the coefficients of f(x + t·d) − f(x) in t.
 
     They come from ⟨R_k, A_kj⟩ and ⟨PA_ki, PA_kj⟩ = ⟨A_ki, A_kj⟩ − ⟨UᵀA_ki, UᵀA_kj⟩. That difference
     loses digits, but only in the step length: the cost and gradient come from R itself.
     """
-    a, UA, AA, RA = scratch
+    _, UA, AA, RA = scratch
     for k in range(K):
         for j in range(K):
             RA[k, j] = 0.0
             for i in range(K):
                 UA[k, j, i] = AA[k, j, i] = 0.0
     for n in range(len(x)):
-        location, step = x[n], scale * d[n]
-        d[n] = step
-        for j in range(K):
-            a[j] = 1.0 if j == 0 else 0.0
-        for k in range(1, K):
-            for j in range(K - 1, 0, -1):  # Pascal's rule takes a from A_(k−1) to A_k
-                if j <= k:
-                    a[j] = step * a[j - 1] + (location * a[j] if j < k else 0.0)
-            a[0] *= location
-            for j in range(1, K):
-                if j <= k:
-                    RA[k, j] += R[k, n] * a[j]
-                    for i in range(K):
-                        UA[k, j, i] += U[i, n] * a[j]
-                        if 1 <= i <= j:
-                            AA[k, j, i] += a[i] * a[j]
+        d[n] *= scale
+    # The last column has half of the sums. All at once, they overflow the 16 registers of AVX2.
+    _sum_terms(K, 1, K - 1, U, x, d, R, scratch)
+    _sum_terms(K, K - 1, K, U, x, d, R, scratch)
     for j in range(2 * K - 1):
         line[j] = 0.0
     for k in range(1, K):
@@ -175,6 +163,30 @@ def _restrict_to_line(
                     line[i + j] += product / 2 if i == j else product
             if j <= k:
                 line[j] += RA[k, j]
+
+
+@_inline
+def _sum_terms(
+    K: int, first: int, stop: int, U: Array, x: Array, d: Array, R: Array, scratch: Any
+) -> None:
+    """Add the samples up, for the columns k from `first` to `stop` − 1."""
+    a, UA, AA, RA = scratch
+    for n in range(len(x)):
+        location, step = x[n], d[n]
+        for j in range(K):
+            a[j] = 1.0 if j == 0 else 0.0
+        for k in range(1, stop):
+            for j in range(K - 1, 0, -1):  # Pascal's rule takes a from A_(k−1) to A_k
+                if j <= k:
+                    a[j] = step * a[j - 1] + (location * a[j] if j < k else 0.0)
+            a[0] *= location
+            for j in range(1, K):
+                if j <= k and k >= first:
+                    RA[k, j] += R[k, n] * a[j]
+                    for i in range(K):
+                        UA[k, j, i] += U[i, n] * a[j]
+                        if 1 <= i <= j:
+                            AA[k, j, i] += a[i] * a[j]
 
 
 @_inline

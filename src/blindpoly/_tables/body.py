@@ -19,7 +19,7 @@ from .layout import Pattern
 from .lines import COMMENT, END, Row, count, last_lines, skip_lines, split_rows
 from .table import Column
 
-PIECE = 2**22  # bytes
+PIECE = 2**23  # bytes
 SMALL = 2**20
 WIDE = 1000  # columns, past which pandas gains nothing
 
