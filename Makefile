@@ -23,7 +23,7 @@ notebooks: $(WORKFLOW) $(call with,notebooks)
 # The report shows a rule only if Snakemake remembers running it, which in an archive it does not.
 report: $(WORKFLOW)
 	@$(call run,finished)
-	@if $(call run,finished --summary) 2>/dev/null | cut -f 3 | grep -qx -; then \
+	@if $(call run,finished --summary) 2>/dev/null | cut -f 4 | grep -qx -; then \
 		$(call run,finished --touch --forceall) --quiet all; fi
 	@$(call run,finished --report results/report.html)
 

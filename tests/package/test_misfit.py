@@ -39,7 +39,7 @@ def test_true_polynomials_are_seldom_a_misfit(clock):
     assert np.mean(np.array(statuses) == "misfit") <= 0.01
 
 
-@pytest.mark.parametrize("code", [-7999, 9.9e37])
+@pytest.mark.parametrize("code", [-7999, 9.9e37, -1.7e308])
 @pytest.mark.parametrize("snr_db", [np.inf, 50])
 @pytest.mark.parametrize(
     ("solver", "degree", "guided"),
@@ -69,3 +69,11 @@ def test_a_sample_taken_far_away_is_not_wild(noise, rng):
 def test_one_curved_channel_is_not_taken_for_a_line():
     data = tones(0, N=200, L=1)
     assert fit(data.Y, 1, nominal=data.clock).status == "unidentifiable"
+
+
+@pytest.mark.parametrize("guided", [False, True])
+def test_a_degree_that_noise_has_hidden_is_no_misfit(guided):
+    cell, draws = draw(3, 4, snr_db=10, trials=6)
+    result = fit(draws.Y, None, "likelihood", cell.nominal if guided else None)
+    assert (result.degree == 1).any()
+    assert "misfit" not in list(result.status)

@@ -117,3 +117,12 @@ def test_the_promise_converged_is_seldom_much_worse_than_the_clock(rng):
     assert len(harm) > 80
     assert np.mean(np.array(harm) > 1.25) <= 0.02
     assert np.median(harm) < 0.8
+
+
+def test_known_rows_calibrate_one_noisy_channel(rng):
+    u = np.linspace(1, 2, 30)
+    x = u + rng.uniform(-0.4, 0.4, 30) / 29
+    y = x**2 + 1e-3 * rng.normal(size=30)
+    result = fit(y[:, None], 2, nominal=u, known=np.where(np.arange(30) % 4 == 0, x, np.nan))
+    assert result.status == "converged"
+    assert rms(result.x - x) < 0.2 * rms(u - x)

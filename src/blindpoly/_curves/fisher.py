@@ -58,7 +58,7 @@ def in_frame(diagonal: Array, G: Array, x: Array, known: Array) -> Array:
     rows = np.isfinite(known)
     anchors = count_anchors(known)
     E = A * np.stack([rows | (anchors < 1), rows | (anchors < 2)], axis=1)
-    E = E @ np.linalg.inv(A.mT @ E + EPS * np.eye(2))
+    E = E @ np.linalg.inv(A.mT @ E + EPS * len(known) * np.eye(2))
     CE = diagonal[..., None] * E + G @ (G.mT @ E)
     variance = diagonal + dot(G, G) + dot(A, A @ (E.mT @ CE) - 2 * CE)
     return np.where(rows, 0, np.sqrt(np.abs(variance)))

@@ -20,7 +20,7 @@ from typing import Self
 
 import numpy as np
 
-from .._problem import ROUND_OFF, Curve
+from .._problem import ROUND_OFF, Curve, Problem
 from .._support.arrays import EPS, Array, centred, dot, ratio
 from .nearest import nearest
 from .posterior import posterior
@@ -75,6 +75,16 @@ class Weighed:
         for name in ("x", "sigma", "tau", "cost", "iterations", "finished"):
             getattr(self, name)[trials] = getattr(other, name)[rows]
 
+    def as_problem(self, noise: Array) -> Problem:
+        """Return the data with each channel divided by its noise, and with no known location."""
+        _, N, K = self.curve.Q.shape
+        return Problem.of(self.Y / noise[:, None], K, self.u, np.full(N, np.nan))
+
+    def covariance(self, held: Array | None = None) -> tuple[Array, Array]:
+        """Return the `diagonal` and `G` of the posterior."""
+        held = np.zeros(self.u.shape[1], dtype=bool) if held is None else held
+        return posterior(self.curve, self.x, self.sigma, self.tau, held)[:2]
+
     def move_to(self, x: Array) -> None:
         self.x, self.curve = x, regress(x, self.Y, self.curve.Q.shape[2])
 
@@ -121,6 +131,7 @@ def hidden_jitter(clock: Weighed) -> tuple[Array, Array]:
     h, along = dot(D, D), dot(clock.curve.R / noise, D)
     widest = np.sqrt(ratio(np.sum(ratio(along**2, h), axis=1), h.sum(axis=1)))
     resolution = ratio(np.full(len(h), 8.0), dot(h, h)) ** 0.25
+    # Flat channels would make either size endless.
     return np.minimum(widest, 10 * half_width[:, 0, 0]), np.minimum(resolution, half_width[:, 0, 0])
 
 

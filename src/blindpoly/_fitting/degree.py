@@ -13,7 +13,7 @@ from .._support.checks import require
 from .arguments import Data
 from .solving import solve
 from .units import strip
-from .verdict import earns_degree, judge_search, shows_on_the_clock
+from .verdict import earns_degree, judge, shows_on_the_clock
 
 MAX_CHOSEN = 10
 PATIENCE = 2  # symmetric data can skip a degree
@@ -31,11 +31,12 @@ def choose_degree(data: Data, weighed: bool) -> int:
     if len(Y) > SAMPLE:  # spread over the values of Y, so that the order of the rows is moot
         data = data.rows(np.lexsort(Y.T)[np.linspace(0, len(Y) - 1, SAMPLE).astype(int)])
     line, _ = strip(data, 2)
-    if not weighed:
-        return _by_likelihood(line)[0]
+    if not weighed or line.rank[0] <= MAX_CHOSEN:  # else no degree can be exact
+        chosen, exact = _by_likelihood(line)
+        if exact or not weighed:
+            return chosen
     shown, scatter = _on_the_clock(line)
-    chosen, exact = _by_likelihood(line.divided_by(scatter))
-    return chosen if exact else max(chosen, shown)
+    return max(shown, _by_likelihood(line.divided_by(scatter))[0])
 
 
 def _on_the_clock(line: Problem) -> tuple[int, Array]:
@@ -56,18 +57,18 @@ def _on_the_clock(line: Problem) -> tuple[int, Array]:
 def _by_likelihood(line: Problem) -> tuple[int, bool]:
     """Return the degree, and whether the data were fitted exactly."""
     options = _solvers.parse_options("likelihood", {"max_iterations": 100})
-    chosen, least = 1, np.full(1, np.inf)
+    chosen, least, exact = 1, np.full(1, np.inf), False
     for degree in range(1, _highest(line) + 1):
         problem = replace(line, K=degree + 1)
         solution = solve(problem, "likelihood", options)
-        judge_search(problem, solution)
+        judge(problem, solution)
         curve = fitted(problem, solution)
         if solution.status[0] == Status.CONVERGED and earns_degree(problem, curve, least)[0]:
             chosen = degree
-        least = np.minimum(least, curve.rss)
+        least, exact = np.minimum(least, curve.rss), exact or problem.fits_exactly(curve)[0]
         if least[0] <= problem.exact[0] or degree - chosen >= PATIENCE:
             break
-    return chosen, bool(least[0] <= line.exact[0])
+    return chosen, bool(exact)
 
 
 def _highest(line: Problem) -> int:

@@ -11,7 +11,7 @@ from .. import _solvers
 from .._result import Fit, concatenate, only_trial
 from . import arguments, gaps, units
 from .arguments import Data
-from .degree import choose_degree
+from .degree import PATIENCE, choose_degree
 from .solving import solve, withdraw_misfits
 from .verdict import judge
 
@@ -77,10 +77,11 @@ def _fit_chunk(data: Data, degree: int | None, solver: str, options: _solvers.Ba
     K = 1 + int(degree or choose_degree(data.rows(data.complete), weighed))
     if data.blind:
         _solvers.check_shape(solver, int(data.complete.sum()), K, data.Y.shape[2], options)
-    filled = gaps.fill(data, K, *((solver, options) if weighed else gaps.PLAIN))
+    filled = gaps.fill(data, K, solver, options) if weighed else gaps.fill(data, K)
     problem, unit = units.strip(filled.data, K)
     solution = solve(problem, solver, options)
-    judge(problem, solution, np.flatnonzero(filled.placed))
+    spare = 0 if degree or weighed else PATIENCE  # noise can hide a degree from the likelihood
+    judge(problem, solution, np.flatnonzero(filled.placed), spare)
     withdraw_misfits(problem, solution, solver)
     result = units.restore(filled.data, unit, problem, solution, solver)
     return gaps.reopen(result, filled, data.known)

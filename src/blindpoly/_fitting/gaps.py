@@ -21,10 +21,7 @@ PIECES = 12  # stretches of the curve, each searched for a rival branch
 REACH = 1.5  # an incomplete row may lie a little outside the complete ones
 RIVAL = 4  # a second place is a rival if it fits within this many σ of the best
 FLAT = 1e-20  # with less than this share of the curve's slope, the channels at hand place nothing
-PLAIN = (
-    "likelihood",
-    _solvers.parse_options("likelihood", {}),
-)  # for a solver that ignores the clock
+DEFAULTS = _solvers.parse_options("likelihood", {})
 
 
 class Filled(NamedTuple):
@@ -33,8 +30,13 @@ class Filled(NamedTuple):
     widening: Array  # (N,) the factor by which a row is less certain than its filled cells suggest
 
 
-def fill(data: Data, K: int, solver: str, options: _solvers.BaseOptions) -> Filled:
-    """Fill one trial, given as a batch of one. A complete batch passes through."""
+def fill(
+    data: Data, K: int, solver: str = "likelihood", options: _solvers.BaseOptions = DEFAULTS
+) -> Filled:
+    """Fill one trial, given as a batch of one, from this solver's curve through its complete rows.
+
+    A complete batch passes through.
+    """
     complete, widening = data.complete, np.ones(len(data.known))
     if complete.all():
         return Filled(data, complete, widening)

@@ -6,23 +6,22 @@ clock has a white residual. A smooth signal that is nearly polynomial, such as a
 a small residual and white corrections once its warp is removed. A misfit has neither excuse.
 """
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from .._curves.least_squares import least_squares
 from .._curves.regression import fitted
-from .._curves.significance import across, f_test, serial_score
+from .._curves.significance import across, serial_score
 from .._curves.warp import unwarp
 from .._curves.weighing import in_clock_frame
 from .._problem import TIGHT, WIDE, Claim, Curve, Problem, Solution, Status
-from .._support.arrays import Array, dot, left_singular
-from .._support.outliers import name_cell, wild_cells
+from .._support.arrays import Array, left_singular
 
 COLOURED = 3.0  # a serial score past this is no chance
 SUSPECT = 2.0  # past this it may be, but a poor fit is not given the benefit of the doubt
 HOPELESS = 0.3  # with this much of the variation left, the data cannot vouch for wide corrections
-SPIKE = 0.9  # of a channel's squared residual, held by one cell
 BUDGET = 100  # iterations for a second opinion
 
 
@@ -45,7 +44,7 @@ def noise_of(problem: Problem, solution: Solution) -> Array:
     return np.nan_to_num(solution.noise, nan=1.0)
 
 
-def flag_shapes(problem: Problem, solution: Solution, noise: Array) -> None:
+def flag_shapes(problem: Problem, solution: Solution, noise: Array, spare: int) -> None:
     curve = solution.claimed or fitted(problem, solution)
     if problem.Y.shape[2] == 1 and problem.nominal is not None and problem.anchors < 3:
         reason = "one channel cannot tell a drifting clock from a curved signal; try dejitter"
@@ -64,8 +63,10 @@ def flag_shapes(problem: Problem, solution: Solution, noise: Array) -> None:
 
     # A poor search leaves a coloured residual too, so the best fit has to agree.
     trials = trials[signs.misfit]
-    if trials.size and (solution.claim != Claim.LEAST_SQUARES or solution.noise is not None):
+    is_best = solution.claim == Claim.LEAST_SQUARES and solution.noise is None and not spare
+    if trials.size and not is_best:
         part = problem.take(trials).divided_by(noise[trials])
+        part = replace(part, K=max(min(part.K + spare, part.Y.shape[1] // 3), part.K))
         best = fitted(part, least_squares(part, BUDGET))
         second = _signs(part, best, np.ones_like(noise[trials]))
         trials = trials[(second.residual > SUSPECT) & (best.rss > part.shaped)]
@@ -75,24 +76,6 @@ def flag_shapes(problem: Problem, solution: Solution, noise: Array) -> None:
     else:
         reason = "the channels are not polynomials of one variable; for a recording, use dejitter"
         solution.flag(trials, Status.MISFIT, reason)
-
-
-def flag_wild_cells(problem: Problem, solution: Solution, rows: Array) -> None:
-    """Flag the trials with a cell far outside its column, or far off a curve that fits the rest."""
-    curve, wild = solution.claimed or fitted(problem, solution), wild_cells(problem.Y)
-    for trial in np.flatnonzero(wild.any(axis=(1, 2))):
-        ordinary = problem.Y[trial, ~wild[trial].any(axis=1)]
-        on_curve = np.abs(curve.R[trial]).max(axis=0) <= 1e-6 * np.ptp(ordinary, axis=0)
-        wild[trial] &= ~(on_curve.all() & (len(on_curve) > 1))  # an exact fit vouches for it
-    well_fitted = (solution.status == Status.CONVERGED) | (solution.claim == Claim.LEAST_SQUARES)
-    wild |= _spikes(problem, curve) & (well_fitted & ~wild.any(axis=(1, 2)))[:, None, None]
-    for trial in np.flatnonzero(wild.any(axis=(1, 2))):
-        row, column = np.argwhere(wild[trial])[0]
-        reason = (
-            f"the cell in {name_cell(rows[row], column)} is far from all the others; if it is an "
-            "error or an overload code, mark it as missing"
-        )
-        solution.flag(np.array([trial]), Status.MISFIT, reason)
 
 
 def _signs(problem: Problem, curve: Curve, noise: Array) -> Signs:
@@ -130,16 +113,3 @@ def _bend(curve: Curve, u: Array) -> Array:
     corrections, line = in_clock_frame(curve.t, u) - u, curve.Q[:, :, :2]
     score = serial_score(corrections[..., None], u.argsort(axis=1), line)
     return score * (corrections.std(axis=1) > 1e-6)
-
-
-def _spikes(problem: Problem, curve: Curve) -> Array:
-    """Return a mask of the cells that are nearly all of their channel's residual, and not small."""
-    _, N, L = problem.Y.shape
-    rss = curve.channel_rss[:, None] + problem.round_off[:, None, None]
-    removed = curve.R**2 / np.maximum(1 - dot(curve.Q, curve.Q), 0.01)[..., None]
-    spikes = removed > SPIKE * rss
-    if spikes.any():
-        spikes &= np.abs(curve.R) > 0.2 * problem.Y.std(axis=1, keepdims=True)
-        chance = f_test(rss, np.maximum(rss - removed, 0), 1, max((N - problem.K - 1) / 2, 0.5))
-        spikes &= (chance * N * L < 1e-3) & (problem.K + 4 < N)
-    return spikes

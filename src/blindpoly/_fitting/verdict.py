@@ -14,6 +14,7 @@ from .._paper.metrics import align
 from .._problem import Claim, Curve, Problem, Solution, Status
 from .._support.arrays import Array, dot, ratio
 from . import misfit
+from .wild import flag_wild_cells
 
 SIGNIFICANCE = 1e-4  # at which a degree earns its place
 SHOWN = 1e-3  # the same against the clock, where a degree too many costs little
@@ -26,29 +27,26 @@ DWARFED = 1e4  # a squared residual this many times a direction of Y hides that 
 BUDGET = 50  # iterations for a second opinion
 
 
-def judge(problem: Problem, solution: Solution, rows: Array) -> None:
-    """Pass the whole verdict. `rows` holds the index that the user knows each row by."""
-    if np.isfinite(problem.known).all():
-        judge_search(problem, solution)
-        return
-    noise = misfit.noise_of(problem, solution)
-    _check_claim(problem, solution)
-    misfit.flag_shapes(problem, solution, noise)
-    _count_equations(problem, solution)
-    misfit.flag_wild_cells(problem, solution, rows)
-    _audit(problem, solution, noise)
+def judge(problem: Problem, solution: Solution, rows: Array | None = None, spare: int = 0) -> None:
+    """Pass the verdict. A later check overrules an earlier one.
 
-
-def judge_search(problem: Problem, solution: Solution) -> None:
-    """Judge whether the data decide x, taking for granted that they are polynomials."""
+    `rows` holds the index that the user knows each row by. Without it the data are taken to be
+    polynomials, and the one question is whether they decide x. A misfit has to remain one with
+    `spare` degrees more.
+    """
     if np.isfinite(problem.known).all():
         few = np.full(len(problem.Y), problem.anchors < problem.K)
         reason = f"degree {problem.K - 1} needs {problem.K} different locations"
         solution.flag(few, Status.UNIDENTIFIABLE, reason)
         return
+    noise = misfit.noise_of(problem, solution)
     _check_claim(problem, solution)
+    if rows is not None:
+        misfit.flag_shapes(problem, solution, noise, spare)
     _count_equations(problem, solution)
-    _audit(problem, solution, misfit.noise_of(problem, solution))
+    if rows is not None:
+        flag_wild_cells(problem, solution, rows)
+    _audit(problem, solution, noise)
 
 
 def shows_on_the_clock(problem: Problem) -> Array:
@@ -136,30 +134,9 @@ def _audit(problem: Problem, solution: Solution, noise: Array) -> None:
     Most trials are cleared by what is already at hand. The rest are judged at the likelihood's
     optimum, so that the verdict is about the data and not about a coarse solver.
     """
-    assert solution.x_std is not None
-    t_std = ratio(solution.x_std, np.ptp(solution.x, axis=1, keepdims=True) / 2)
-    unclear = solution.status == Status.CONVERGED
-    curve = fitted(problem, solution)
-    if solution.noise is not None and unclear.any():
-        # The clock fixes x where the data cannot, so a degree that it shows is enough.
-        weighed = np.isfinite(solution.noise[:, 0])
-        unclear &= ~(weighed & shows_on_the_clock(problem) & ~_blurred(problem, t_std))
-    trials = np.flatnonzero(unclear)
+    trials, part, best, t_std = _doubtful(problem, solution, noise)
     if not trials.size:
         return
-    part, best, t_std = problem.take(unclear), curve.take(trials), t_std[trials]
-    if solution.noise is not None:
-        best = (solution.claimed or curve).take(trials).divided_by(noise[trials])
-        part = part.divided_by(noise[trials])
-    unclear = ~_beats_rank(part, best, problem.K - 2) | _swamped(part, best, t_std)
-    if not unclear.any():
-        return
-    trials, part, best, t_std = (
-        trials[unclear],
-        part.take(unclear),
-        best.take(unclear),
-        t_std[unclear],
-    )
     if solution.claim != Claim.LEAST_SQUARES:
         best = _optimum(part, best.t)
         t_std = cramer_rao(part, best)
@@ -177,6 +154,27 @@ def _audit(problem: Problem, solution: Solution, noise: Array) -> None:
             f"degree {degree} fits about as well"
         )
         solution.flag(trials[idle], Status.UNIDENTIFIABLE, reason)
+
+
+def _doubtful(
+    problem: Problem, solution: Solution, noise: Array
+) -> tuple[Array, Problem, Curve, Array]:
+    """Return the trials that need a closer look, with their data, curve and deviations of t."""
+    assert solution.x_std is not None
+    t_std = ratio(solution.x_std, np.ptp(solution.x, axis=1, keepdims=True) / 2)
+    curve, doubtful = fitted(problem, solution), solution.status == Status.CONVERGED
+    if solution.noise is not None:
+        # The clock fixes x where the data cannot, so a degree that it shows is enough.
+        weighed = np.isfinite(solution.noise[:, 0])
+        doubtful &= ~(weighed & shows_on_the_clock(problem) & ~_blurred(problem, t_std))
+        if doubtful.any():
+            problem, curve = (
+                problem.divided_by(noise),
+                (solution.claimed or curve).divided_by(noise),
+            )
+    if doubtful.any():
+        doubtful &= ~_beats_rank(problem, curve, problem.K - 2) | _swamped(problem, curve, t_std)
+    return np.flatnonzero(doubtful), problem.take(doubtful), curve.take(doubtful), t_std[doubtful]
 
 
 def _optimum(problem: Problem, x: Array) -> Curve:
