@@ -51,6 +51,7 @@ EXTRAS = {
     "a rounded clock": np.round(3.906 * n),
     "a clock of floats": np.round(12.5 + n / 30, 3),
     "a noisy Unix clock": 1753919520 + n + np.sin(n**3) / 9,
+    "a processor's ticks": 50_000 + 1000 * n + n**2 % 11,
     "the hour": MINUTES.hour,
     "the minute": MINUTES.minute,
     "a flag": 1 * (np.sin(n**2) > 0),
@@ -93,6 +94,10 @@ LAYOUTS = {
     "a wider header": "t,a,b,c,Start,Step,\nn,V,V,V,0.5,0.25\n" + rows(n, end=","),
     "a comment on one row": "t,a,b,c,Comment\n" + rows(n).replace("\n", ",began\n", 1),
     "a counter named #": '"Title: x"\n"#","t","a","b","c"\n' + rows(n + 1, n),
+    "events under a wider #": '"#",t,a,b,c,Event,End\n' + rows(n + 1, n).replace("\n", ",on,\n", 1),
+    "settings among numbered labels": "id,t,a,b,c\nGain,,2,4,8\n" + rows([f"s{k}" for k in n], n),
+    "settings beside the body": ",,t,a,b,c\n"
+    + rows(["Length", "Source", *[""] * 18], ["20", "CH1", *[""] * 18], n),
     "commented names and units": "# rig 2\n# t a b c\n# s V V V\n" + rows(n, sep=" "),
     "a scalar after the matrix": "# name: d\n# rows: 20\n# t a b c\n"
     + rows(n, sep=" ")

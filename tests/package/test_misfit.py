@@ -1,5 +1,7 @@
 """What is no polynomial is not called `converged`, and what is one is not called a misfit."""
 
+from itertools import product
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
@@ -43,7 +45,7 @@ def test_true_polynomials_are_seldom_a_misfit(clock):
 @pytest.mark.parametrize("snr_db", [np.inf, 50])
 @pytest.mark.parametrize(
     ("solver", "degree", "guided"),
-    [("auto", 2, True), ("auto", None, True), ("auto", 2, False), ("scp", 2, True)],
+    [*product(["auto"], [2, 3, 4, None], [True, False]), ("scp", 2, True), ("algebraic", 3, True)],
 )
 def test_a_wild_cell_is_named(solver, degree, guided, snr_db, code):
     u, _, Y = trial(snr_db=snr_db)

@@ -11,6 +11,7 @@ from .._support.outliers import name_cell, wild_cells
 SPIKE = 0.9  # of a channel's squared residual, held by one cell
 TALL = 0.2  # of the channel's spread: a lower spike may be all the noise that x has left it
 FALSE_ALARM = 1e-3
+NEARBY = 0.1  # of [−1, 1], which the ordinary rows still span if no row has been sent far away
 EXACT = 1e-6  # of the range of the ordinary cells
 
 
@@ -18,9 +19,9 @@ def flag_wild_cells(problem: Problem, solution: Solution, rows: Array) -> None:
     """Flag the trials with a cell far outside its column, or far off a curve that fits the rest."""
     curve, wild = solution.claimed or fitted(problem, solution), wild_cells(problem.Y)
     for trial in np.flatnonzero(wild.any(axis=(1, 2))):
-        ordinary = problem.Y[trial, ~wild[trial].any(axis=1)]
-        on_curve = np.abs(curve.R[trial]).max(axis=0) <= EXACT * np.ptp(ordinary, axis=0)
-        wild[trial] &= ~(on_curve.all() & (len(on_curve) > 1))  # an exact fit vouches for it
+        wild[trial] &= not _vouched_for(
+            problem.Y[trial], curve.t[trial], curve.R[trial], wild[trial]
+        )
     well_fitted = (solution.status == Status.CONVERGED) | (solution.claim == Claim.LEAST_SQUARES)
     wild |= _spikes(problem, curve) & (well_fitted & ~wild.any(axis=(1, 2)))[:, None, None]
     for trial in np.flatnonzero(wild.any(axis=(1, 2))):
@@ -30,6 +31,20 @@ def flag_wild_cells(problem: Problem, solution: Solution, rows: Array) -> None:
             "error or an overload code, mark it as missing"
         )
         solution.flag(np.array([trial]), Status.MISFIT, reason)
+
+
+def _vouched_for(Y: Array, t: Array, R: Array, wild: Array) -> bool:
+    """Return whether an exact fit shows that the far cells of one trial are real.
+
+    Exactness alone does not, as a spare degree can reach any row by placing it far enough away.
+    """
+    ordinary = ~wild.any(axis=1)
+    if Y.shape[1] == 1 or not ordinary.any():
+        return False
+    exact = (np.abs(R).max(axis=0) <= EXACT * np.ptp(Y[ordinary], axis=0)).all()
+    return bool(
+        exact and (np.ptp(t[ordinary]) > NEARBY or len(np.unique(Y[wild])) > wild.any(axis=1).sum())
+    )
 
 
 def _spikes(problem: Problem, curve: Curve) -> Array:

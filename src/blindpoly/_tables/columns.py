@@ -15,6 +15,7 @@ from .table import Table
 from .times import join_cells, read_times, time_columns
 
 FEW_ROWS = 10
+SPARSE = 0.15  # of the rows: a column with fewer numbers is no channel
 SHOWN = 3  # wild cells that are named
 
 
@@ -112,8 +113,8 @@ def _why_not(table: Table, j: int) -> str | None:
     column = table.columns[j]
     if not column.numeric:
         return "text" if any(column.values) else "empty"
-    if not np.isfinite(column.values).any():
-        return "text" if column.fault else "empty"
+    if (filled := np.isfinite(column.values).mean()) < SPARSE:
+        return "text" if column.fault else "nearly empty" if filled else "empty"
     # pandas and R save their row numbers, in any order, as a first column without a name.
     unnamed = j == 0 and column.name in ("", "Unnamed: 0") and any(c.name for c in table.columns)
     whole = unnamed and np.all((column.values >= 0) & (column.values == column.values.round()))

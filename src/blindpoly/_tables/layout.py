@@ -1,5 +1,6 @@
 """Find the body of a table in a text: the long run of rows of one pattern."""
 
+import re
 from collections import Counter
 from dataclasses import dataclass
 from functools import cached_property
@@ -20,7 +21,7 @@ class Pattern:
 
     kinds: list[Kind]  # of each column
     width: int  # the usual number of cells, with any empty ones at the end
-    constants: dict[int, str]  # the columns that repeat one word
+    constants: dict[int, str]  # the columns that repeat one word, whatever its digits
     sample: list[Row]
     missing: set[str]
 
@@ -44,7 +45,9 @@ class Pattern:
         while not any(row.cells[len(columns) - 1] for row in sample):
             columns.pop()
         require(Kind.NUMBER in columns, "no column holds mostly numbers")
-        words = {j: Counter(row.cells[j] for row in sample) for j in best[1:] if j < len(columns)}
+        words = {
+            j: Counter(_form(row.cells[j]) for row in sample) for j in best[1:] if j < len(columns)
+        }
         usual = {j: counts.most_common(1)[0] for j, counts in words.items()}
         constants = {j: word for j, (word, count) in usual.items() if count > 0.6 * len(sample)}
         return cls(columns, best[0], constants, sample, missing)
@@ -73,7 +76,13 @@ class Pattern:
         if kind_of(cell, self.missing) != Kind.WORD:
             return False
         if j in self.constants:
-            return cell != self.constants[j] and sum(r.cells[j] == cell for r in self.sample) <= 1
+            alike = sum(_form(other.cells[j]) == _form(cell) for other in self.sample)
+            return _form(cell) != self.constants[j] and alike <= 1
+        unused = [c for c, kind in zip(row.cells, self.kinds, strict=False) if kind == Kind.MISSING]
+        if (
+            cell in unused and sum(map(bool, unused)) > 1
+        ):  # a setting and its value, beside the body
+            return False
         return j >= len(self.kinds) or self.kinds[j] != Kind.WORD
 
     def is_decoration(self, row: Row) -> bool:
@@ -121,6 +130,10 @@ def find_start(rows: list[Row], pattern: Pattern, chosen: bool) -> int:
     while start > sections[index].start and belongs(rows[start - 1]):
         start -= 1
     return start
+
+
+def _form(word: str) -> str:
+    return re.sub(r"\d+", "0", word)
 
 
 def _usual_kind(column: tuple[Kind, ...]) -> Kind:

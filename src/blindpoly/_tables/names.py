@@ -11,13 +11,13 @@ from .times import continues_a_time
 NEAR = 30  # rows above the body that are considered
 
 
-def find_names(above: list[Row], pattern: Pattern) -> list[Row]:
+def find_names(above: list[Row], pattern: Pattern, delimiter: str) -> list[Row]:
     """Return the rows that could name the columns, with a cell for each. The best comes first.
 
     Names are words that differ from each other, which units and settings seldom do. Of two equally
     good rows the nearer wins, unless they touch: units stand just under their names.
     """
-    rows = [(row, _line_up(row, pattern)) for row in above[-NEAR:]]
+    rows = [(row, _line_up(row, pattern, delimiter)) for row in above[-NEAR:]]
     scores = {row.line: _score(row, names, pattern) for row, names in rows if names}
     enough = [
         row._replace(cells=names)
@@ -46,20 +46,22 @@ def is_numbered_header(body: list[Row], pattern: Pattern) -> bool:
     return True
 
 
-def _line_up(row: Row, pattern: Pattern) -> list[str]:
+def _line_up(row: Row, pattern: Pattern, delimiter: str) -> list[str]:
     """Return a name for each column, or nothing if the row is too narrow to be a header."""
     names, width = list(row.cells), len(pattern.kinds)
-    if row.comment:  # as numpy.savetxt writes it, unless the mark is the name of a counter
-        bare = [COMMENT.sub("", names[0], count=1), *names[1:]]
-        names = bare if bare[0] else bare[1:] if len(bare) > pattern.width else names
+    # numpy.savetxt puts the names in a comment, but a mark alone in its cell names a counter.
+    commented = row.comment and not (COMMENT.fullmatch(names[0]) and delimiter != " ")
+    if commented:
+        names[0] = COMMENT.sub("", names[0], count=1)
+        names = names if names[0] else names[1:]
     first = pattern.sample[0].cells
     for j in range(1, width):  # one name may cover a time that spaces have split
         if len(names) < width and continues_a_time(first[j - 1], first[j]):
             names.insert(j, "")
     labelled = all(r.cells[0].isdecimal() or not is_number(r.cells[0]) for r in pattern.sample)
-    if len(names) == width - 1 and labelled and not row.comment:
+    if len(names) == width - 1 and labelled and not commented:
         names.insert(0, "")  # R leaves its row labels without a name
-    prose = row.comment and (any(names[width:]) or any(map(is_number, names)))
+    prose = commented and (any(names[width:]) or any(map(is_number, names)))
     return [] if len(names) < width or prose else names[: pattern.width]
 
 

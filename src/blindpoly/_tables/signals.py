@@ -13,6 +13,7 @@ from .._support.arrays import Array
 MIN_ROWS = 6
 MOST = 0.6  # of the rows
 FLAG_LEVELS = 8
+LATENCY = 0.02  # of a step, by which the ticks of a processor may vary
 SAMPLE = 20_000  # rows that are enough to judge by
 CLOCK_NAME = re.compile(
     r"(?i).*(time|stamp|clock|epoch|millis|micros|elapsed)|(t|secs?|seconds?)([\W_]|$)"
@@ -32,7 +33,7 @@ def why_no_signal(name: str, values: Array) -> str | None:
     whole = bool(np.all(values == np.round(values)))
     if whole and _is_flag(values, steps):
         return FLAG
-    if _ticks(values, steps, rising):
+    if _ticks(values, steps, rising, whole):
         return COUNTER
     if rising and (CLOCK_NAME.match(name) or _is_unix_time(values)):
         return CLOCK
@@ -46,14 +47,15 @@ def _is_flag(values: Array, steps: Array) -> bool:
     return bool(resting or usual or levels <= min(3, len(values) // 4))
 
 
-def _ticks(values: Array, steps: Array, rising: bool) -> bool:
+def _ticks(values: Array, steps: Array, rising: bool, whole: bool) -> bool:
     """Whether one step is the rule, as in a counter, or two or three, as in a rounded clock."""
     moving = np.abs(steps[steps != 0])
     if not moving.size:
         return False
     grain = max(1e-4 * np.median(moving), 4 * np.spacing(np.median(np.abs(values))))
     usual = np.median(steps)
-    if usual and np.mean(np.abs(steps - usual) <= 5 * grain) > MOST:
+    latency = LATENCY * abs(usual) * (whole and rising)
+    if usual and np.mean(np.abs(steps - usual) <= 5 * grain + latency) > MOST:
         return True
     left = steps
     for _ in range(3 if rising and len(steps) > 2 * MIN_ROWS else 2):

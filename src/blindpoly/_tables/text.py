@@ -31,7 +31,8 @@ def read_text(data: bytes, options: Reading, delimiter: str | None = None) -> Ta
     start = find_start(rows, pattern, chosen)
     before = data[skip_lines(data, max(first - 1 - END, 0)) : offset]
     above = [*split_rows(before, max(first - END, 1), delimiter), *rows[:start]]
-    headers, body = _split_names(above, rows[start:], pattern, options)
+    headers = find_names(above, pattern, delimiter)
+    headers, body = _split_names(headers, rows[start:], pattern, options)
 
     decimal = options.decimal or _decimal_mark(body, pattern)
     header_line = headers[0].line if headers else 0
@@ -60,12 +61,11 @@ def _top(data: bytes, offset: int) -> bytes:
 
 
 def _split_names(
-    above: list[Row], body: list[Row], pattern: Pattern, options: Reading
+    headers: list[Row], body: list[Row], pattern: Pattern, options: Reading
 ) -> tuple[list[Row], list[Row]]:
     """Return the rows of the header and of the body, whose first row may turn out to be names."""
     if options.header is False:
         return [], body
-    headers = find_names(above, pattern)
     if options.header:
         first_row_names = not headers or body[0].line == options.start_line
     else:
