@@ -78,6 +78,14 @@ def test_raw_counts_are_signals(amplitude, noise, N, rng):
         assert why_no_signal("adc", counts) is None
 
 
+@pytest.mark.parametrize(
+    ("name", "is_clock"),
+    [("T", False), ("T_air", False), ("microstrain", False), ("PC time", True), ("millis", True)],
+)
+def test_a_rising_column_is_a_clock_only_if_its_name_says_so(name, is_clock):
+    assert (why_no_signal(name, x) is not None) == is_clock
+
+
 PREAMBLE = "".join(f"Setting {k},{k}.5\n" for k in range(40))
 STATISTICS = "".join(f",{name}:,1.5,2.5,3.5\n" for name in ("MIN", "MAX", "MEAN", "SD", "MEDIAN"))
 TANK = ["tank"] * 20
@@ -214,6 +222,13 @@ def test_spreadsheet_errors_and_declared_words_are_missing(run):
         assert_allclose(found(run(content, "--nominal", "t")), X, atol=1e-8)
     text = frame.to_csv(index=False).replace("#DIV/0!", "OVER")
     assert_allclose(found(run(text, "--nominal", "t", "--missing", "over")), X, atol=1e-8)
+
+
+def test_a_sample_whose_channels_have_all_failed_is_no_header(run):
+    failed = Y.astype(object)
+    failed[5] = "OVER"
+    result = run("t,a,b,c\n" + rows(MINUTES, values=failed), "--nominal", "t")
+    assert "row 6 (line 7), column 'a': 'OVER' is not a number" in result.stderr
 
 
 def matlab_string():

@@ -108,13 +108,14 @@ def _by_pandas(text: bytes, line: int, layout: Layout) -> Piece | None:
 def _row_by_row(rows: list[Row], following: list[Row], done: int, layout: Layout) -> Piece:
     pattern, stop = layout.pattern, _end_of_table(rows, following, done, layout)
     end = next((row.line for row in rows[stop:] if not row.comment), 0)
-    end = end or (rows[stop].line if following and stop < len(rows) else 0)
+    if following and stop < len(rows):  # even if only comments show it here
+        end = end or rows[stop].line
     rows = [row for row in rows[:stop] if not row.comment]
     for row in rows:
         require(not row.unclosed, f"the quote in line {row.line} is never closed")
         if len(row.cells) < len(pattern.kinds) or any(row.cells[layout.named :]):
-            count = f"{len(row.cells)} cells, and the table has {len(pattern.kinds)} columns"
-            raise ValueError(f"line {row.line} has {count}")
+            sizes = f"{len(row.cells)} cells, and the table has {len(pattern.kinds)} columns"
+            raise ValueError(f"line {row.line} has {sizes}")
     padding = [""] * pattern.width
     grid = np.array([(row.cells + padding)[: pattern.width] for row in rows], dtype=object)
     columns = [

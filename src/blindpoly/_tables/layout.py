@@ -67,6 +67,9 @@ class Pattern:
         """Whether this is a row of names or units: words stand where most of the numbers should."""
         if row.comment or all(map(is_number, row.cells[self.numeric[0] :][:1])):
             return False  # which is quick for nearly every row
+        pairs = zip(row.cells, self.kinds[:JUDGES], strict=False)
+        if any(kind == Kind.STAMP == kind_of(cell, self.missing) for cell, kind in pairs):
+            return False  # a sample whose channels have all failed
         numbers, words = self._count(row)
         return words > numbers and 2 * words > len(self.numeric[:JUDGES])
 

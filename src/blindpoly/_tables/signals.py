@@ -16,7 +16,7 @@ FLAG_LEVELS = 8
 LATENCY = 0.02  # of a step, by which the ticks of a processor may vary
 SAMPLE = 20_000  # rows that are enough to judge by
 CLOCK_NAME = re.compile(
-    r"(?i).*(time|stamp|clock|epoch|millis|micros|elapsed)|(t|secs?|seconds?)([\W_]|$)"
+    r"t$|(?i:.*(time|stamp|clock|epoch|elapsed|(millis|micros|\bsec)(econds?|onds?|s)?\b))"
 )
 COUNTER, CLOCK, FLAG = "a counter or a clock", "a second clock", "constant, or a status flag"
 

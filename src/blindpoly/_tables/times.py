@@ -139,6 +139,6 @@ def _offset(zone: str) -> float:
 
 def _past_midnight(times: "pd.Series") -> "pd.Series":
     """Add a day wherever a time of day falls back by more than half of one."""
-    if times.max() >= DAY:  # hours of a duration
+    if times.max() > DAY:  # hours of a duration
         return times
     return times + (times.diff() < -np.timedelta64(12, "h")).cumsum() * DAY
