@@ -30,27 +30,32 @@ def test_the_example_in_the_readme(tmp_path):
     assert list(pd.read_csv(here / "corrected.csv")) == ["t", "a", "b", "c"]
 
 
-def test_the_new_experiment_and_the_new_solver(fresh):
+def test_the_new_experiment_clock_and_solver(fresh):
+    clock, solver = blocks("docs/extending.md", "python")
     experiment, components = blocks("docs/extending.md", "yaml")
     (fresh / "extra.yaml").write_text(experiment)
     paste(fresh, *blocks("docs/extending.md", "sh"))
     assert (fresh / "figures/studies/samples.png").exists()
     assert len(pd.read_csv(fresh / "results/samples/summary.csv")) == 6
 
-    (fresh / "src/blindpoly/_solvers/component.py").write_text(
-        *blocks("docs/extending.md", "python")
-    )
-    (fresh / "extra.yaml").write_text(components)
+    (fresh / "src/blindpoly/_solvers/component.py").write_text(solver)
+    with (fresh / "src/blindpoly/_paper/clocks.py").open("a") as file:
+        file.write(clock)
+    (fresh / "extra.yaml").write_text(components + "    clock: two_level\n")
     fresh.run("results/components/summary.csv", "--configfile", "extra.yaml")
     summary = pd.read_csv(fresh / "results/components/summary.csv")
     assert list(summary.options) == ["index=0", "index=0", "index=1", "index=1"]
     assert summary.median_pne.nunique() == 4
+    assert list(summary.median_jitter / summary.delta) == pytest.approx([0.26978] * 4, abs=1e-5)
 
 
-@pytest.mark.parametrize("name", ["paper", "sensitivity"])
-def test_the_claims_in_the_docs_are_those_of_the_reference(name):
+@pytest.mark.parametrize(
+    ("name", "page"),
+    [("paper", "replication"), ("sensitivity", "replication"), ("clocks", "studies")],
+)
+def test_the_claims_in_the_docs_are_those_of_the_reference(name, page):
     claims = (ROOT / "reference" / name / "claims.md").read_text()
-    assert claims in (ROOT / "docs/replication.md").read_text()
+    assert claims in (ROOT / f"docs/{page}.md").read_text()
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

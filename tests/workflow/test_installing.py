@@ -3,6 +3,8 @@ import re
 from pathlib import Path
 
 import pytest
+import yaml
+from snakemake.utils import available_cpu_count
 
 from project import ROOT, Project
 
@@ -50,3 +52,9 @@ def test_make_passes_over_an_unsuitable_python_and_switches_when_told(tmp_path):
     assert (chosen("other"), (here / ".venv/has-main").exists()) == ("other", False)
     assert chosen("") == "other"
     assert "3.11 to 3.13" in chosen("python3", check=False)
+
+
+def test_a_local_run_takes_every_core_without_a_profile_that_would_size_cluster_jobs(project):
+    assert "cores" not in yaml.safe_load((project / "profiles/default/config.yaml").read_text())
+    done = project.run("results/paper/claims.md", "--force")
+    assert f"Provided cores: {available_cpu_count()}" in done.text
