@@ -75,6 +75,13 @@ def test_tones(L, left):
     assert coverage(result, data) > 0.8
 
 
+def test_no_slow_jitter_is_invented_on_a_clean_periodic_signal(rng):
+    x = np.arange(3000) + 0.2 * rng.normal(size=3000)
+    angle = (0.148 * x + 3 * np.sin(x / 800))[:, None] + [0, 2.1, 4]
+    Y = np.sin(angle) + 0.4 * np.sin(2 * angle) + 0.2 * np.sin(3 * angle + 1)
+    assert rms(dejitter(Y + 1e-3 * rng.normal(size=Y.shape)).x - x) < 0.55 * 0.2
+
+
 def test_blocks_join_without_a_seam(monkeypatch):
     data = tones(2, N=2400)
     monkeypatch.setattr(module, "BLOCK", 800)

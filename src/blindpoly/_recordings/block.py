@@ -43,7 +43,8 @@ def solve_block(Y: Array, linked: Array, given_tau: float | None) -> Block:
         return Block(none, unknown, 0, Outcome.ROUGH)
     if evidence < SHOWN and given_tau is None:
         return Block(none, none + found.tau**2, 0, Outcome.STEADY)
-    return Block(found.posterior.j, *doubt.variance(found, linked, given_tau), Outcome.CORRECTED)
+    variance, tau = doubt.variance(found, linked, given_tau)
+    return Block(doubt.believable(found), variance, tau, Outcome.CORRECTED)
 
 
 def move_to_clock(Y: Array, linked: Array, j: Array) -> Array:

@@ -1,6 +1,7 @@
 """How far an estimate of the jitter can be believed."""
 
 import numpy as np
+from scipy.fft import dct, idct
 from scipy.ndimage import uniform_filter1d
 
 from .._support.arrays import Array, dot
@@ -42,6 +43,18 @@ def is_rough(X: Array, linked: Array, found: Estimate) -> bool:
     smoothest = np.linalg.eigvalsh(lagged + lagged.T)[-1] / 2
     information = found.posterior.information
     return bool(smoothest < ZIGZAG or information.sum() < np.count_nonzero(information) / BLIND**2)
+
+
+def believable(found: Estimate) -> Array:
+    """Return j with any excess of slow power taken out.
+
+    On a very clean signal the filter's own faults pass for a slow jitter. A white jitter has no
+    more power there than where it is fast, so the excess is error, and Wiener's factor removes it.
+    """
+    spectrum = dct(found.posterior.j, norm="ortho")
+    power = np.abs(uniform_filter1d(spectrum**2, max(len(spectrum) // 16, 20))) + 1e-300
+    spectrum *= np.minimum(power[len(power) // 4 :].max() / power, 1)
+    return idct(spectrum, norm="ortho") * (found.posterior.information > 0)
 
 
 def variance(found: Estimate, linked: Array, given_tau: float | None) -> tuple[Array, float]:
