@@ -52,6 +52,8 @@ def _imports(file: Path) -> list[Path]:
 
 def _imported_names(statements: list[Any]) -> Iterator[tuple[int, list[str]]]:
     for node in statements:
+        if isinstance(node, ast.If) and ast.unparse(node.test) == "TYPE_CHECKING":
+            continue  # these never run
         if isinstance(node, ast.Import | ast.ImportFrom):
             module = getattr(node, "module", None)
             for alias in node.names:
