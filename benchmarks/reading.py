@@ -7,8 +7,8 @@ from tempfile import TemporaryDirectory
 import numpy as np
 import pandas as pd
 
-from blindpoly._tables.source import read_table
-from blindpoly._tables.table import Reading
+from blindpoly_cli.tables.source import read_table
+from blindpoly_cli.tables.table import Reading
 from measuring import peak_memory, timed
 
 

@@ -2,7 +2,7 @@ import pandas as pd
 import pytest
 from click.testing import CliRunner
 
-from blindpoly._cli import main
+from blindpoly_cli.commands import main
 from helpers import trial
 
 

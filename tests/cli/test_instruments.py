@@ -10,10 +10,10 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy.io import savemat
 
-from blindpoly._tables import body
-from blindpoly._tables.signals import why_no_signal
-from blindpoly._tables.source import read_table
-from blindpoly._tables.table import Reading
+from blindpoly_cli.tables import body
+from blindpoly_cli.tables.signals import why_no_signal
+from blindpoly_cli.tables.source import read_table
+from blindpoly_cli.tables.table import Reading
 from helpers import saved
 
 n = np.arange(20)

@@ -9,8 +9,8 @@ from click.testing import CliRunner
 from scipy.io import savemat
 
 from blindpoly import fit
-from blindpoly._cli import main
-from blindpoly._tables import formats
+from blindpoly_cli.commands import main
+from blindpoly_cli.tables import formats
 from helpers import saved
 
 

@@ -1,30 +1,47 @@
-"""Imports between the parts of the package run one way."""
+"""Imports between the parts of the package run one way, and lead to no program or file format."""
 
-from common.digest import PACKAGE, _imports
+import ast
+import subprocess
+import sys
+from importlib.util import resolve_name
 
-LAYERS = [
-    "_support",
-    "_paper",
-    "_problem",
-    "_curves",
-    "_solvers",
-    "_result",
-    "_fitting",
-    "_recordings",
-    "_tables",
-    "__init__",
-    "_cli",
-    "__main__",
-]
-APART = {"_tables": {"_support"}, "_recordings": {"_support", "_problem", "_result"}}
+from project import ROOT
+
+PACKAGE = ROOT / "src/blindpoly"
+LAYERS = ["_support", "_paper", "_problem", "_curves", "_solvers", "_result", "_fitting"]
+LAYERS += ["_recordings", "__init__"]
+APART = {"_recordings": {"_support", "_problem", "_result"}}
 
 
-def part(file):
-    return file.relative_to(PACKAGE).parts[0].removesuffix(".py")
+def imports(file):
+    package = ".".join(file.relative_to(PACKAGE.parent).parts[:-1])
+    for node in ast.walk(ast.parse(file.read_bytes())):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            module = resolve_name("." * node.level + (node.module or ""), package)
+            yield from (f"{module}.{alias.name}" for alias in node.names)
+
+
+EDGES = {
+    (file.relative_to(PACKAGE).parts[0].removesuffix(".py"), *name.split(".")[:2])
+    for file in PACKAGE.rglob("*.py")
+    for name in imports(file)
+    if file.name != "__main__.py"
+}
 
 
 def test_a_part_imports_only_those_below_it():
-    edges = {(part(a), part(b)) for a in PACKAGE.rglob("*.py") for b in _imports(a)}
-    assert ("_fitting", "_solvers") in edges
-    for user, used in edges:
+    assert ("_fitting", "blindpoly", "_solvers") in EDGES
+    for user, _, used in (edge for edge in EDGES if edge[1] == "blindpoly"):
         assert used == user or used in APART.get(user, LAYERS[: LAYERS.index(user)]), (user, used)
+
+
+def test_the_algorithms_import_only_numerical_libraries():
+    outside = {edge[1] for edge in EDGES} - set(sys.stdlib_module_names)
+    assert outside == {"blindpoly", "numba", "numpy", "pandas", "pydantic", "scipy"}
+
+
+def test_the_module_is_still_a_command():
+    done = subprocess.run([sys.executable, "-m", "blindpoly", "--version"], capture_output=True)
+    assert done.stdout.startswith(b"blindpoly, version")

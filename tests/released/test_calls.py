@@ -11,7 +11,7 @@ import pytest
 
 import blindpoly
 from blindpoly import _solvers
-from blindpoly._cli import main
+from blindpoly_cli.commands import main
 from helpers import trial
 
 V1 = Path(__file__).parent / "v1"

@@ -127,6 +127,6 @@ def test_a_wheel_built_from_the_sdist_runs_the_workflow_outside_the_checkout(fin
         "-k",
     ]
     done = Project(tmp_path).call(*command, check=False, PYTHONPATH=str(tmp_path / "site"))
-    assert str(tmp_path / "site/blindpoly/_workflow/profiles") in done.text
+    assert str(tmp_path / "site/blindpoly_cli/_workflow/profiles") in done.text
     assert "trials=1000: only in the reference" in done.text  # the miniature is not the paper
     assert (out / target).read_bytes() == (finished / target).read_bytes()

@@ -36,7 +36,7 @@ EDITS = {
     "the style": ("workflow/style.mplstyle", "font.size: 8", "font.size: 9", PLOTS),
     "a chart": ("workflow/charts/curves.py", "= 24", "= 12", {"plot_experiment": 1}),
     "dejitter": ("src/blindpoly/_recordings/estimate.py", "ROUNDS = 10", "ROUNDS = 9", {}),
-    "the command line": ("src/blindpoly/_cli/plots.py", "= 10", "= 9", {}),
+    "the command line": ("src/blindpoly_cli/plots.py", "= 10", "= 9", {}),
 }
 
 

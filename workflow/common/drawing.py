@@ -11,7 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from numpy.typing import ArrayLike, NDArray
 
-from blindpoly._support.files import atomic
+from blindpoly_cli.files import atomic
 
 from .store import ADDED
 

@@ -14,7 +14,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from blindpoly._support.files import write
+from blindpoly_cli.files import write
 
 from .config import Config, Experiment, parse_config
 from .store import load_json

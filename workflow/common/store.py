@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from blindpoly._support.files import atomic, write
+from blindpoly_cli.files import atomic, write
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from blindpoly._support.files import write
+from blindpoly_cli.files import write
 from common.store import SUCCESS, load_table, save_table
 
 

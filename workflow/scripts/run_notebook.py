@@ -6,7 +6,7 @@ from pathlib import Path
 import nbformat
 from nbclient import NotebookClient
 
-from blindpoly._support.files import write
+from blindpoly_cli.files import write
 
 
 def main(source: str, output: str) -> None:

@@ -3,7 +3,7 @@
 import sys
 from pathlib import Path
 
-from blindpoly._support.files import write
+from blindpoly_cli.files import write
 
 
 def main(*names: str) -> None:

@@ -13,7 +13,7 @@ from tempfile import TemporaryDirectory
 import yaml
 
 from blindpoly import __version__
-from blindpoly._support.files import atomic
+from blindpoly_cli.files import atomic
 from common.config import parse_config
 from common.recipes import OFFERED, kept_recipe
 

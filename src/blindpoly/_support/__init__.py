@@ -1,1 +1,1 @@
-"""Helpers that know nothing of polynomials: argument checks, arrays and files."""
+"""Helpers that know nothing of polynomials: argument checks and arrays."""

@@ -10,9 +10,9 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from .._result import Dejittered, Fit
-from .._support.arrays import Array, ratio
-from .._support.numbers import as_locations
+from blindpoly._result import Dejittered, Fit
+from blindpoly._support.arrays import Array, ratio
+from blindpoly._support.numbers import as_locations
 
 MAX_CHANNELS = 10  # as many as there are colours
 MAX_POINTS = 2000

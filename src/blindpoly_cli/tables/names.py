@@ -2,7 +2,8 @@
 
 import re
 
-from .._support.checks import require
+from blindpoly._support.checks import require
+
 from .cells import is_number
 from .layout import Pattern
 from .lines import COMMENT, Row

@@ -8,7 +8,7 @@ import re
 
 import numpy as np
 
-from .._support.arrays import Array
+from blindpoly._support.arrays import Array
 
 MIN_ROWS = 6
 MOST = 0.6  # of the rows

@@ -12,8 +12,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._support.arrays import Array
-from .._support.checks import require
+from blindpoly._support.arrays import Array
+from blindpoly._support.checks import require
+
 from .cells import Kind, parse_all
 from .layout import Pattern
 from .lines import COMMENT, END, Row, count, last_lines, skip_lines, split_rows

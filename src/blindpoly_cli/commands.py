@@ -8,7 +8,7 @@ from typing import Any
 
 import click
 
-from .. import __version__
+from blindpoly import __version__
 
 UNTRUSTED = 3  # the exit status of a result that is not `converged`
 FILE = click.Path(dir_okay=False, path_type=Path)

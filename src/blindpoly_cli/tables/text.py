@@ -4,7 +4,8 @@ from itertools import islice
 
 import numpy as np
 
-from .._support.checks import require
+from blindpoly._support.checks import require
+
 from .body import Layout, Piece, read_body
 from .cells import decimal_mark, missing_words
 from .formats import check_cells

@@ -7,13 +7,14 @@ from typing import Any
 import click
 import numpy as np
 
-from .._recordings.dejitter import correct
-from .._result import Dejittered
-from .._support.files import write
-from .._support.numbers import as_locations
-from .._tables.columns import Locations
+from blindpoly._recordings.dejitter import correct
+from blindpoly._result import Dejittered
+from blindpoly._support.numbers import as_locations
+
+from .files import write
 from .job import Job, describe_jitter, say, tell
 from .output import to_csv
+from .tables.columns import Locations
 
 LONG = 5  # blocks
 

@@ -11,9 +11,9 @@ from typing import Any
 
 import numpy as np
 
-from .._result import Dejittered, Fit
-from .._support.arrays import Array
-from .._support.checks import require
+from blindpoly._result import Dejittered, Fit
+from blindpoly._support.arrays import Array
+from blindpoly._support.checks import require
 
 
 def check_targets(source: Path, targets: list[Path]) -> None:

@@ -6,10 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._support.arrays import Array
-from .._support.checks import require
-from .._support.numbers import split_locations
-from .._support.outliers import wild_cells
+from blindpoly._support.arrays import Array
+from blindpoly._support.checks import require
+from blindpoly._support.numbers import split_locations
+from blindpoly._support.outliers import wild_cells
+
 from .signals import CLOCK, COUNTER, why_no_signal
 from .table import Table
 from .times import join_cells, read_times, time_columns

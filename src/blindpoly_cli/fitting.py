@@ -5,17 +5,18 @@ from typing import Any
 
 import numpy as np
 
-from .. import _solvers
-from .._fitting.arguments import check_size
-from .._fitting.fit import fit
-from .._problem import count_anchors
-from .._result import Fit
-from .._support.checks import require
-from .._support.files import write
-from .._support.numbers import as_locations
-from .._tables.columns import Columns
+from blindpoly import _solvers
+from blindpoly._fitting.arguments import check_size
+from blindpoly._fitting.fit import fit
+from blindpoly._problem import count_anchors
+from blindpoly._result import Fit
+from blindpoly._support.checks import require
+from blindpoly._support.numbers import as_locations
+
+from .files import write
 from .job import Job, describe_jitter, say, tell
 from .output import to_csv
+from .tables.columns import Columns
 
 
 def run(

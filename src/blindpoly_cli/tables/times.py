@@ -5,7 +5,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from .._support.arrays import Array
+from blindpoly._support.arrays import Array
+
 from .table import Table
 
 if TYPE_CHECKING:

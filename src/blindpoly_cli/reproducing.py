@@ -5,7 +5,7 @@ from pathlib import Path
 
 import click
 
-from .._support.files import write
+from .files import write
 
 INQUIRIES = "dryrun dag rulegraph filegraph d3dag summary detailed_summary lint report list_rules"
 
@@ -13,7 +13,7 @@ INQUIRIES = "dryrun dag rulegraph filegraph d3dag summary detailed_summary lint 
 def run(directory: Path, arguments: tuple[str, ...]) -> None:
     from snakemake.cli import get_argument_parser, main
 
-    package, directory = Path(__file__).parents[1], directory.resolve()
+    package, directory = Path(__file__).parent, directory.resolve()
     root = package / "_workflow" if (package / "_workflow").exists() else package.parents[1]
     asked = get_argument_parser().parse_args(list(arguments))
     works = not any(getattr(asked, name) for name in INQUIRIES.split())

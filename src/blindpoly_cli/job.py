@@ -9,15 +9,16 @@ from typing import TYPE_CHECKING, Any, Self
 import click
 import numpy as np
 
-from .._problem import Status
-from .._result import Dejittered, Fit
-from .._support.arrays import Array
-from .._support.checks import require
-from .._support.files import write
-from .._tables.columns import Columns, choose
-from .._tables.source import read_table
-from .._tables.table import Reading
+from blindpoly._problem import Status
+from blindpoly._result import Dejittered, Fit
+from blindpoly._support.arrays import Array
+from blindpoly._support.checks import require
+
+from .files import write
 from .output import check_targets, to_csv, to_json
+from .tables.columns import Columns, choose
+from .tables.source import read_table
+from .tables.table import Reading
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

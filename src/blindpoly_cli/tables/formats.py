@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
 
-from .._support.checks import require
+from blindpoly._support.checks import require
 
 MAX_BYTES = 256 * 2**20
 MAX_CELLS = 20_000_000

@@ -11,7 +11,8 @@ from typing import Any
 
 import numpy as np
 
-from .._support.checks import require
+from blindpoly._support.checks import require
+
 from . import formats
 from .cells import missing_numbers
 from .formats import check_cells, choose_part, reading

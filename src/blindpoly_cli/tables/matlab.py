@@ -7,8 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from .._support.arrays import Array
-from .._support.checks import require
+from blindpoly._support.arrays import Array
+from blindpoly._support.checks import require
+
 from .formats import check_cells, choose_part, reading
 from .table import Column
 

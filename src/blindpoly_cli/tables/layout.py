@@ -6,7 +6,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Self
 
-from .._support.checks import require
+from blindpoly._support.checks import require
+
 from .cells import Kind, is_number, kind_of
 from .lines import Row
 

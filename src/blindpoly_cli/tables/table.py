@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._support.arrays import Array
-from .._support.checks import require
+from blindpoly._support.arrays import Array
+from blindpoly._support.checks import require
 
 
 class Reading(NamedTuple):

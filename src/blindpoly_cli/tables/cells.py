@@ -7,7 +7,7 @@ from enum import Enum, auto
 
 import numpy as np
 
-from .._support.arrays import Array
+from blindpoly._support.arrays import Array
 
 SPREADSHEET_ERRORS = "#N/A #DIV/0! #VALUE! #REF! #NUM! #NAME? #NULL!"  # a workbook gives no value
 MISSING = {

@@ -1,0 +1,1 @@
+"""The commands of blindpoly, with their file reader, writer and plots. All of it is private."""
