@@ -1,4 +1,4 @@
-# config → dataset → trials → summary → figure. Each arrow is one file in workflow/rules.
+# config → dataset → x̂ → scores → summary → figure. Each arrow is one file in workflow/rules.
 
 from snakemake.utils import min_version
 
@@ -11,6 +11,7 @@ configfile: "config.yaml" if Path("config.yaml").exists() else Path(workflow.bas
 include: "workflow/rules/common.smk"
 include: "workflow/rules/generate.smk"
 include: "workflow/rules/solve.smk"
+include: "workflow/rules/score.smk"
 include: "workflow/rules/aggregate.smk"
 include: "workflow/rules/plot.smk"
 include: "workflow/rules/publish.smk"

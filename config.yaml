@@ -91,3 +91,12 @@ experiments:
     known: [0, 1, 2, 3, 5, 10, 20]
     trials: 200
     solvers: [likelihood, auto]
+
+  tails:
+    N: 30
+    shapes: [{K: 3, L: 3}]
+    delta: [1, 30]
+    snr_db: [20, 40, 60]
+    noise: [gaussian, laplace, student]
+    trials: 200
+    solvers: [auto, algebraic, scp]

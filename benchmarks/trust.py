@@ -34,7 +34,7 @@ def weighing() -> None:
 
 
 def _score(cell: Scenario) -> list[float]:
-    x, W, Y, sigma = cell.draw(SEED, 0, TRIALS)
+    x, W, Y, sigma, *_ = cell.draw(SEED, 0, TRIALS)
     result, clean = fit(Y, cell.K - 1, nominal=cell.nominal), vandermonde(x, cell.K) @ W
     bound = bayesian_bound(x, clean, cell.K, sigma, cell.jitter, cell.known_rows) / cell.N
     plain = fit(Y, cell.K - 1, "likelihood", cell.nominal).x if cell.snr_db >= 20 else cell.nominal

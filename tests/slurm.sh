@@ -52,6 +52,16 @@ done
 
 run() {
     cp "$root/tests/mini.yaml" "$work/$1/config.yaml"
+    cat >>"$work/$1/config.yaml" <<EOF
+  mine:
+    {N: 12, shapes: [{K: 2, L: 2}], delta: 1, snr_db: 40, trials: 5, noise: mine.py:signs,
+     solvers: [auto, mine.py:first], metrics: [mine.py:worst]}
+EOF
+    cat >"$work/$1/mine.py" <<EOF
+def signs(p): return 2.0 * (p > 0.5) - 1
+def first(Y, degree, nominal): return Y[:, 0]
+def worst(x_hat, x): return abs(x_hat - x).max()
+EOF
     "$root/.venv/bin/python" -m snakemake all studies --snakefile "$root/Snakefile" --directory "$work/$1" "${@:2}"
 }
 run local
@@ -59,7 +69,7 @@ run local
 run cluster --profile "$root/workflow/profiles/slurm" --slurm-status-command squeue \
     --slurm-init-seconds-before-status-checks 2 --slurm-no-account
 
-for table in {paper,other}/{summary,trials}.csv; do
+for table in {paper,other,mine}/{summary,trials}.csv; do
     cmp "$work"/{local,cluster}/results/"$table"
 done
 echo "$(grep -c JobState=COMPLETED "$work/jobs.txt") Slurm jobs gave the same tables as the local run."

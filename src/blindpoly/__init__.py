@@ -11,12 +11,13 @@ if TYPE_CHECKING:
     from ._fitting.fit import fit
     from ._paper.metrics import pne
     from ._paper.model import pascal, vandermonde
+    from ._paper.simulate import simulate
     from ._problem import Status
     from ._recordings.dejitter import dejitter
     from ._result import Fit
 
 __version__ = "0.1.0"
-__all__ = ["Fit", "Status", "dejitter", "fit", "pascal", "pne", "vandermonde"]
+__all__ = ["Fit", "Status", "dejitter", "fit", "pascal", "pne", "simulate", "vandermonde"]
 _HOMES = {
     "Fit": "._result",
     "Status": "._problem",
@@ -24,6 +25,7 @@ _HOMES = {
     "fit": "._fitting.fit",
     "pascal": "._paper.model",
     "pne": "._paper.metrics",
+    "simulate": "._paper.simulate",
     "vandermonde": "._paper.model",
 }
 

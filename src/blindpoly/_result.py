@@ -117,6 +117,9 @@ def _combine(fits: Sequence[Fit], merge: Any) -> Fit:
     return Fit(
         **{name: merge([getattr(fit, name) for fit in fits]) for name in names},
         solver=fits[0].solver,
-        details={name: merge([fit.details[name] for fit in fits]) for name in fits[0].details},
+        details={
+            name: merge([fit.details.get(name, np.full(len(fit.x), np.nan)) for fit in fits])
+            for name in dict.fromkeys(name for fit in fits for name in fit.details)
+        },
         curve=tuple(merge([fit._curve[i] for fit in fits]) for i in range(3)),
     )

@@ -1,5 +1,6 @@
 """The command line. Heavy imports wait inside the commands, so that --help answers at once."""
 
+import os
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -56,6 +57,7 @@ def reads_a_table(command: Callable[..., None]) -> Callable[..., None]:
 @click.version_option(__version__, prog_name="blindpoly")
 def main() -> None:
     """Blind polynomial regression: recover where several channels were sampled."""
+    os.environ["MPLBACKEND"] = "agg"  # the caller's may need a screen, or Jupyter
 
 
 @main.command()

@@ -1,4 +1,4 @@
-"""Writing a file so that it is either whole or untouched."""
+"""Writing a file so that it is either whole or untouched, and its text stays text."""
 
 import os
 import shutil
@@ -33,3 +33,8 @@ def atomic(path: Path | str) -> Iterator[BinaryIO]:
 def write(path: Path | str, content: bytes | str) -> None:
     with atomic(path) as file:
         file.write(content.encode() if isinstance(content, str) else content)
+
+
+def inert(text: str) -> str:
+    """Return a cell of CSV that a spreadsheet will not run as a formula."""
+    return "'" + text if text.startswith(("=", "+", "-", "@", "\t", "\r")) else text

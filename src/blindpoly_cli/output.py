@@ -15,6 +15,8 @@ from blindpoly._result import Dejittered, Fit
 from blindpoly._support.arrays import Array
 from blindpoly._support.checks import require
 
+from .files import inert
+
 
 def check_targets(source: Path, targets: list[Path]) -> None:
     read = os.fstat(0) if str(source) == "-" else source.stat()
@@ -30,8 +32,7 @@ def check_targets(source: Path, targets: list[Path]) -> None:
 def to_csv(names: list[str], first_column: Iterable[Any], values: Array) -> str:
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
-    # A spreadsheet would run a name that starts like a formula.
-    writer.writerow("'" + name if name.startswith(tuple("=+-@")) else name for name in names)
+    writer.writerow(map(inert, names))
     writer.writerows([a, *row] for a, row in zip(first_column, _plain(values), strict=True))
     return text.getvalue()
 

@@ -1,5 +1,6 @@
 """`blindpoly reproduce`: run Snakemake on the workflow that the package carries."""
 
+import re
 import sys
 from pathlib import Path
 
@@ -22,6 +23,10 @@ def run(directory: Path, arguments: tuple[str, ...]) -> None:
         write(directory / "config.yaml", (root / "config.yaml").read_bytes())
 
     flags = [f"--snakefile={root / 'Snakefile'}", f"--directory={directory}"]
+    if asked.workflow_profile is None:  # Snakemake would first look in the caller's directory
+        flags.append(f"--workflow-profile={root / 'profiles/default'}")
+    for profile in asked.profile or []:  # ours, such as workflow/profiles/slurm, work in any DIR
+        arguments = _found_in([directory, root], profile, arguments)
     if works and sys.stderr.isatty() and not (asked.logger or asked.quiet):
         flags.append("--logger=rich")
     try:
@@ -31,6 +36,14 @@ def run(directory: Path, arguments: tuple[str, ...]) -> None:
             raise
     if works and set(asked.targets) <= {"all", "studies"}:
         _show_results(directory, claims=asked.targets != ["studies"])
+
+
+def _found_in(folders: list[Path], name: str, arguments: tuple[str, ...]) -> tuple[str, ...]:
+    """Look in these folders for a path that the caller's directory lacks."""
+    path = next((f / name for f in [Path(), *folders] if (f / name).exists()), name)
+    return tuple(
+        re.sub(rf"(^|=){re.escape(name)}$", lambda m: f"{m[1]}{path}", a) for a in arguments
+    )
 
 
 def _show_results(directory: Path, claims: bool) -> None:

@@ -25,7 +25,7 @@ def test_samples_overlap_only_past_delta_1(delta, overlap):
 
 
 def test_weights_and_noise_are_normal_with_the_stated_power():
-    x, W, Y, _ = replace(CELL, snr_db=20).draw(1, 0, 500)
+    x, W, Y, *_ = replace(CELL, snr_db=20).draw(1, 0, 500)
     clean = vandermonde(x, 3) @ W
     noise = (Y - clean) / np.sqrt(np.mean(clean**2, axis=(1, 2), keepdims=True) / 100)
     assert stats.kstest(W.ravel(), "norm").pvalue > 0.01
@@ -36,7 +36,7 @@ def test_weights_and_noise_are_normal_with_the_stated_power():
 def test_a_trial_is_the_same_in_any_shard(start, count):
     noisy = replace(CELL, snr_db=30)
     whole, part = noisy.draw(7, 0, 100), noisy.draw(7, start, start + count)
-    for a, b in zip(whole, part, strict=True):
+    for a, b in zip(whole[:4], part[:4], strict=True):
         np.testing.assert_array_equal(a[start : start + count], b)
 
 

@@ -14,9 +14,10 @@ from blindpoly import _solvers
 from blindpoly_cli.commands import main
 from helpers import trial
 
-V1 = Path(__file__).parent / "v1"
+V1, V2 = (Path(__file__).parent / name for name in ("v1", "v2"))
 ARGUMENTS = {
     "fit": "Y degree solver nominal known workers options",
+    "dejitter": "Y nominal",
     "pne": "x_hat x period",
     "pascal": "K t0 t1",
     "vandermonde": "x K",
@@ -55,11 +56,19 @@ def test_fields_statuses_and_flags():
     assert blindpoly.fit(trial()[2], 2).details["warp_degree"] == 0
 
 
-def test_a_pickled_result_opens():
-    result, t = pickle.loads((V1 / "fit.pickle").read_bytes()), np.arange(8.0)
+@pytest.mark.parametrize("release", [V1, V2])
+def test_a_pickled_fit_opens(release):
+    result, t = pickle.loads((release / "fit.pickle").read_bytes()), np.arange(8.0)
     x = t + np.cos(t**2) / 4
     assert result.status is blindpoly.Status.CONVERGED
     np.testing.assert_allclose(result.predict(result.x), np.c_[x**2, x + 1], atol=1e-10)
+
+
+def test_a_pickled_recording_opens():
+    result, t = pickle.loads((V2 / "dejittered.pickle").read_bytes()), np.arange(100.0)
+    assert result.status is blindpoly.Status.CONVERGED
+    np.testing.assert_allclose(result.x, result.clock + result.correction)
+    np.testing.assert_allclose(result.signal, np.c_[np.sin(t / 5), np.cos(t / 5)], atol=0.05)
 
 
 def test_the_solver_file_from_the_released_manual(monkeypatch):

@@ -11,19 +11,25 @@ import pytest
 import yaml
 
 from blindpoly._paper.scenario import Scenario
+from common.cells import CELL
 from common.config import parse_config
 from common.store import load_arrays, load_json, load_table
 from project import ROOT, Project
 from verify_summary import differences
 
-V1 = Path(__file__).parent / "v1"
+V1, V2 = (Path(__file__).parent / name for name in ("v1", "v2"))
 DRAWN = ["solver", "options", "N", "K", "L", "delta", "snr_db", "trial", "clock_pne", "jitter"]
 
 
+@pytest.fixture(scope="module", params=[V1, V2], ids=["v1", "v2"])
+def release(request):
+    return request.param
+
+
 @pytest.fixture(scope="module")
-def rerun(tmp_path_factory):
+def rerun(release, tmp_path_factory):
     """Today's workflow, run in a copy of the released folder."""
-    project = Project(shutil.copytree(V1, tmp_path_factory.mktemp("released") / "v1"))
+    project = Project(shutil.copytree(release, tmp_path_factory.mktemp("released") / "copy"))
     targets = [f"results/{name}/summary.csv" for name in ("paper", "noisy")]
     project.call(sys.executable, "-m", "blindpoly", "reproduce", ".", *targets)
     return project
@@ -31,32 +37,34 @@ def rerun(tmp_path_factory):
 
 @pytest.mark.parametrize("table", ["summary.csv", "trials.csv"])
 @pytest.mark.parametrize("name", ["paper", "noisy"])
-def test_tables_keep_their_columns_in_place(rerun, name, table):
-    old, new = (pd.read_csv(root / "results" / name / table) for root in (V1, rerun))
+def test_tables_keep_their_columns_in_place(release, rerun, name, table):
+    old, new = (pd.read_csv(root / "results" / name / table) for root in (release, rerun))
     assert list(new)[: old.shape[1]] == list(old)
-    assert len(new) == len(old) == len(load_table(V1 / "results" / name / table))
+    assert len(new) == len(old)
 
 
 @pytest.mark.parametrize("name", ["paper", "noisy"])
-def test_the_same_seed_gives_the_same_trials(rerun, name):
-    old, new = (load_table(root / "results" / name / "trials.csv") for root in (V1, rerun))
+def test_the_same_seed_gives_the_same_trials(release, rerun, name):
+    old, new = (load_table(root / "results" / name / "trials.csv") for root in (release, rerun))
     pd.testing.assert_frame_equal(new[DRAWN], old[DRAWN], rtol=1e-12)
-    kept = old.solver != "auto"  # which now weighs the clock
+    kept = old.solver != "auto"  # which is free to improve
     np.testing.assert_allclose(new.pne[kept], old.pne[kept], atol=1e-8)
     assert list(new.status) == list(old.status)
 
 
-def test_a_released_summary_verifies_and_its_shards_are_left_alone(rerun):
-    summaries = (root / "results/paper/summary.csv" for root in (V1, rerun))
+def test_a_released_summary_verifies_and_its_shards_are_left_alone(release, rerun):
+    summaries = (root / "results/paper/summary.csv" for root in (release, rerun))
     assert list(differences(*summaries)) == []
-    for shard in V1.glob("results/_store/trials/*/*.npz"):
-        assert (rerun / shard.relative_to(V1)).read_bytes() == shard.read_bytes()
-        assert len(load_arrays(shard)["pne"]) in (4, 6)
+    shards = list(release.glob("results/_store/trials/*/*.npz"))
+    for shard in shards:
+        assert (rerun / shard.relative_to(release)).read_bytes() == shard.read_bytes()
+    trials = sum(len(load_table(path)) for path in release.glob("results/*/trials.csv"))
+    assert sum(len(load_arrays(shard)["pne"]) for shard in shards) == trials
 
 
-def test_stored_datasets_are_drawn_again():
-    datasets = [load_arrays(path) for path in V1.glob("results/_store/datasets/*.npz")]
-    assert len(datasets) == 3
+def test_stored_datasets_are_drawn_again(release):
+    datasets = [load_arrays(path) for path in release.glob("results/_store/datasets/*.npz")]
+    assert len(datasets) >= 3
     for stored in datasets:
         job = json.loads(stored["job"].item())
         draws = Scenario(**job["cell"]).draw(job["seed"], job["start"], job["stop"])
@@ -64,14 +72,17 @@ def test_stored_datasets_are_drawn_again():
             np.testing.assert_allclose(getattr(draws, name), stored[name], rtol=1e-12)
 
 
-def test_released_configs_are_read():
-    assert len(parse_config(yaml.safe_load((V1 / "full_config.yaml").read_text())).experiments) == 8
-    assert parse_config(load_json(V1 / "results/noisy/provenance.json")["config"]).seed == 11
+def test_released_configs_are_read(release):
+    full = yaml.safe_load((release / "full_config.yaml").read_text())
+    assert parse_config(full).experiments.keys() == full["experiments"].keys()
+    stored = parse_config(load_json(release / "results/noisy/provenance.json")["config"])
+    written = parse_config(yaml.safe_load((release / "config.yaml").read_text()))
+    assert list(stored.experiments["noisy"].cells) == list(written.experiments["noisy"].cells)
 
 
-def test_released_targets_exist(rerun):
+def test_released_targets_exist(tmp_path):
     rules = "all studies finished archive archive_with_wheels verify reference notebooks"
-    listed = rerun.run("--snakefile", ROOT / "Snakefile", "--list-rules").text
+    listed = Project(tmp_path).run("--snakefile", ROOT / "Snakefile", "--list-rules").text
     assert set(rules.split()) <= set(listed.split())
     targets = """figures studies notebooks report archive verify redraw recompute reference test
     bench check lock install"""
@@ -79,9 +90,9 @@ def test_released_targets_exist(rerun):
 
 
 @pytest.mark.parametrize("table", ["summary.csv", "trials.csv"])
-def test_a_version_1_table_is_read_whole_with_todays_columns(rerun, table):
-    old, new = (load_table(root / "results/noisy" / table) for root in (V1, rerun))
+def test_an_old_table_is_read_whole_with_todays_columns(release, rerun, table):
+    old, new = (load_table(root / "results/noisy" / table) for root in (release, rerun))
     assert list(old) == list(new)
-    assert (set(old.clock), set(old.known)) == ({"paper"}, {0})
-    stored = pd.read_csv(V1 / "results/noisy" / table).drop(columns="options")
+    pd.testing.assert_frame_equal(old[CELL], new[CELL])
+    stored = pd.read_csv(release / "results/noisy" / table).drop(columns="options")
     pd.testing.assert_frame_equal(old[list(stored)], stored)

@@ -1,22 +1,49 @@
 import fcntl
 import os
 import shutil
+import sys
+import tarfile
+import zipfile
 
 import pytest
 
-from project import Project
+from project import ROOT, Project
+
+
+def made_once(tmp_path_factory, name, make):
+    """Return a folder that all workers share, and that tests only read."""
+    shared = tmp_path_factory.getbasetemp()
+    shared = shared.parent if "PYTEST_XDIST_WORKER" in os.environ else shared
+    with (shared / f"{name}.lock").open("w") as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX)
+        if not (shared / name).exists():
+            make(shared / name)
+    return shared / name
 
 
 @pytest.fixture(scope="session")
 def finished(tmp_path_factory):
-    """The miniature after one whole run, made once for all workers. Tests only read it."""
-    shared = tmp_path_factory.getbasetemp()
-    shared = shared.parent if "PYTEST_XDIST_WORKER" in os.environ else shared
-    with (shared / "lock").open("w") as lock:
-        fcntl.flock(lock, fcntl.LOCK_EX)
-        if not (shared / "Mes données").exists():
-            Project.miniature(shared / "Mes données").run("all", "studies", "--cores", "2")
-    return Project(shared / "Mes données")
+    """The miniature after one whole run."""
+
+    def run(path):
+        Project.miniature(path).run("all", "studies", "--cores", "2")
+
+    return Project(made_once(tmp_path_factory, "Mes données", run))
+
+
+@pytest.fixture(scope="session")
+def site(tmp_path_factory):
+    """A folder for PYTHONPATH that holds the wheel, built from the sdist."""
+
+    def install(path):
+        build = sys.executable, "-m", "hatchling", "build", "-d", path, "-t"
+        Project(ROOT).call(*build, "sdist")
+        with tarfile.open(next(path.glob("*.tar.gz"))) as sdist:
+            sdist.extractall(path / "source", filter="data")
+        Project(next((path / "source").iterdir())).call(*build, "wheel")
+        zipfile.ZipFile(next(path.glob("*.whl"))).extractall(path / "site")
+
+    return made_once(tmp_path_factory, "wheel", install) / "site"
 
 
 @pytest.fixture

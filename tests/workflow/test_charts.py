@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from charts import error_map, success_map
 from charts.curves import draw
 from common.drawing import save
 
@@ -19,7 +20,20 @@ ONE = {
     "snr_db": [np.inf],
     "clock": ["paper"],
     "known": [0],
+    "noise": ["gaussian"],
+    "coefficients": ["gaussian"],
 }
+
+
+def summary_of(sweep):
+    summary = pd.DataFrame(product(*(ONE | sweep).values()), columns=list(ONE))
+    metrics = [
+        name + end
+        for name in ("median_pne", "success_rate", "median_unaligned_pne")
+        for end in ("", "_low", "_high")
+    ]
+    summary[[*metrics, "median_bound", "median_bayes_bound", "median_clock_pne"]] = 0.5
+    return summary.assign(trials=5)
 
 
 @pytest.mark.parametrize(
@@ -33,18 +47,27 @@ ONE = {
         ({"options": ["", "starts=2", "starts=5", "starts=9"], "delta": [1, 2]}, "starts", 2),
         ({"options": ["norm=1", "norm=2", "norm=inf"]}, "norm", 2),
         ({"options": ["search=exhaustive", "search=branch-and-bound"]}, "jitter", 2),
+        ({"noise": ["laplace", "$a^$.py:f"], "snr_db": [20]}, "noise", 1),
         ({"delta": [0, 0.5, 1], "K": [2, 3], "solver": ["scp", "auto"]}, "jitter", 4),
     ],
 )
 def test_the_axis_is_the_longest_sweep(sweep, axis, panels, tmp_path):
-    summary = pd.DataFrame(product(*(ONE | sweep).values()), columns=list(ONE))
-    metrics = [
-        name + end
-        for name in ("median_pne", "success_rate", "median_unaligned_pne")
-        for end in ("", "_low", "_high")
-    ]
-    summary[[*metrics, "median_bound", "median_bayes_bound", "median_clock_pne"]] = 0.5
-    figure = draw(summary.assign(trials=5), "")
+    figure = draw(summary_of(sweep), "")
     save(figure, tmp_path / "chart.png")
     assert len(figure.axes) == panels
     assert figure.axes[0].get_xlabel().startswith(axis)
+
+
+@pytest.mark.parametrize("chart", [error_map, success_map])
+@pytest.mark.parametrize(
+    "sweep",
+    [
+        {"delta": [1, 30, 60], "snr_db": [20, np.inf]},
+        {"known": [0, 2, 5], "clock": ["drift", "paper"]},
+        {"options": ["starts=1", "starts=2", "starts=9"], "N": [10, 30]},
+    ],
+)
+def test_a_map_takes_any_two_swept_keys(chart, sweep, tmp_path):
+    figure = chart.draw(summary_of(sweep | {"solver": ["scp", "auto"]}), "")
+    save(figure, tmp_path / "map.png")
+    assert [image.get_array().size for axes in figure.axes for image in axes.images] == [6, 6]

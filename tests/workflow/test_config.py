@@ -36,7 +36,8 @@ def parse(name="a", **changes):
         ({"trials": True}, "a.trials"),
         ({"trials": 1e12}, "trials: 200,000,000 shards"),
         ({"domain": [3, -3]}, "a.domain"),
-        ({"clock": "quartz"}, "a.clock[0]: choose from paper, uniform"),
+        ({"clock": "quartz"}, "a.clock[0]: unknown clock 'quartz'; choose from paper, uniform"),
+        ({"noise": "laplas"}, "a.noise[0]: unknown noise 'laplas'; did you mean 'laplace'?"),
         ({"known": 31}, "known must be at most N"),
         ({"figure": "pie"}, "a.figure: choose from curves"),
         *(({"name": n}, "the name") for n in ["../up", "a b", "$(touch x)", "_store", "a\n", "-n"]),
@@ -54,7 +55,7 @@ def test_spelling_and_order_do_not_change_the_plan():
     odd = parse(
         delta=[2.0, "1e-3", 2],
         trials="1e3",
-        solvers=[{"name": "auto", "max_iterations": "1e2"}, "scp"],
+        solvers=["scp", {"name": "auto", "max_iterations": "1e2"}, "scp"],
     )
     assert Plan(plain).shards("a") == Plan(odd).shards("a")
     assert plain.resolved() == odd.resolved()

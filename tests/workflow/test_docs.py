@@ -30,19 +30,39 @@ def test_the_example_in_the_readme(tmp_path):
     assert list(pd.read_csv(here / "corrected.csv")) == ["t", "a", "b", "c"]
 
 
-def test_the_new_experiment_clock_and_solver(fresh):
-    clock, solver = blocks("docs/extending.md", "python")
-    experiment, components = blocks("docs/extending.md", "yaml")
-    (fresh / "extra.yaml").write_text(experiment)
-    paste(fresh, *blocks("docs/extending.md", "sh"))
-    assert (fresh / "figures/studies/samples.png").exists()
-    assert len(pd.read_csv(fresh / "results/samples/summary.csv")) == 6
+def test_own_parts_from_an_installed_wheel(site, tmp_path):
+    code, debugging = blocks("docs/extending.md", "python")[:2]
+    config, command = (blocks("docs/extending.md", language)[0] for language in ("yaml", "sh"))
+    assert len([line for line in (code + config).splitlines() if line]) < 20
+    study = Project(tmp_path / "study")
+    study.path.mkdir()
+    (study / "mine.py").write_text(code)
+    (study / "config.yaml").write_text(config)
+    done = Project(tmp_path).call(sys.executable, "-m", *command.split(), PYTHONPATH=str(site))
+    assert str(site / "blindpoly_cli/_workflow") in done.text
+    assert "Warning" not in done.text
+    assert (study / "figures/studies/mine.png").exists()
+    assert "mine.py:solve" in (study / "results/mine/summary.tex").read_text()
+    comparison = pd.read_csv(study / "results/mine/comparison.csv")
+    assert set(comparison.solver + " " + comparison.baseline) == {"mine.py:solve auto"}
 
+    printed = study.call(sys.executable, "-c", debugging).stdout
+    trials = pd.read_csv(study / "results/mine/trials.csv")
+    (expected,) = trials.query("options == 'steps=5' and snr_db == 40 and trial == 7").pne
+    assert float(printed) == pytest.approx(expected, rel=1e-9)
+
+
+def test_a_clock_a_solver_and_a_chart_inside_the_checkout(fresh):
+    clock, solver = blocks("docs/extending.md", "python")[2:]
     (fresh / "src/blindpoly/_solvers/component.py").write_text(solver)
     with (fresh / "src/blindpoly/_paper/clocks.py").open("a") as file:
         file.write(clock)
-    (fresh / "extra.yaml").write_text(components + "    clock: two_level\n")
-    fresh.run("results/components/summary.csv", "--configfile", "extra.yaml")
+    (fresh / "workflow/charts/again.py").write_text("from .curves import draw\n")
+    (fresh / "extra.yaml").write_text(
+        "experiments: {components: {N: 30, shapes: [{K: 3, L: 3}], delta: [1, 10], trials: 20,"
+        " solvers: [{name: component, index: [0, 1]}], clock: two_level, figure: again}}"
+    )
+    fresh.run("figures/studies/components.png", "--configfile", "extra.yaml")
     summary = pd.read_csv(fresh / "results/components/summary.csv")
     assert list(summary.options) == ["index=0", "index=0", "index=1", "index=1"]
     assert summary.median_pne.nunique() == 4

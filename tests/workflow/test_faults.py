@@ -1,8 +1,11 @@
 import os
 import signal
+import sys
 import time
 
 import psutil
+
+from project import Project
 
 TARGETS = "results/paper/summary.csv", "studies"
 
@@ -27,7 +30,7 @@ def test_after_ctrl_c_and_a_kill_the_same_command_gives_the_same_bytes(fresh, fi
     fresh.run(*TARGETS, "--cores", "1")
     assert 0 < len(kept) < 4
     assert kept.items() <= fresh.shards().items()
-    assert len(fresh.outputs()) == 6
+    assert len(fresh.outputs()) == 7
     assert fresh.outputs().items() <= finished.outputs().items()  # which ran on two cores
     assert not list(fresh.path.rglob("*.partial"))
 
@@ -35,7 +38,7 @@ def test_after_ctrl_c_and_a_kill_the_same_command_gives_the_same_bytes(fresh, fi
 def test_two_runs_at_once_both_finish(fresh, finished):
     runs = [fresh.start("studies") for _ in range(2)]
     assert [run.wait(200) for run in runs] == [0, 0]
-    assert len(fresh.outputs()) == 4
+    assert len(fresh.outputs()) == 5
     assert fresh.outputs().items() <= finished.outputs().items()
 
 
@@ -44,3 +47,26 @@ def test_a_failed_job_shows_its_log(project):
     done = project.run("studies", check=False)
     assert done.returncode != 0
     assert "OSError: no ink" in done.text
+
+
+def test_a_truncated_shard_is_named_and_the_remedy_works(project, finished):
+    shard = next(path for path in project.shards() if path.name.startswith("auto"))
+    shard.write_bytes(shard.read_bytes()[:500])
+    done = project.run("studies", "--forcerun", "score_trials", check=False)
+    assert f"{shard.relative_to(project.path)} is damaged" in done.text
+    assert "Delete it and run the same command again" in done.text
+    shard.unlink()
+    project.run("studies")
+    assert project.outputs() == finished.outputs()
+
+
+def test_the_callers_backend_and_folders_do_not_matter(project, finished, tmp_path):
+    for folder in ("default", "profiles/default"):
+        (tmp_path / folder).mkdir(parents=True)
+        (tmp_path / folder / "config.yaml").write_text("dry-run: true")
+    (project / "figures/studies/other.png").unlink()
+    command = [sys.executable, "-m", "blindpoly", "reproduce", project.path, "studies"]
+    Project(tmp_path).call(*command, MPLBACKEND="module://no_such_backend")
+    assert project.outputs() == finished.outputs()
+    named = Project(tmp_path).call(*command, "--forceall", "--workflow-profile", "default")
+    assert "This was a dry-run" in named.text

@@ -2,7 +2,6 @@ import re
 import shutil
 import sys
 import tarfile
-import zipfile
 
 import pytest
 
@@ -105,14 +104,7 @@ def test_the_report_holds_figures_claims_and_rules_but_no_path(project):
     assert all(name in page for name in ["figure2.png", "other.png", "claims", "green circles"])
 
 
-def test_a_wheel_built_from_the_sdist_runs_the_workflow_outside_the_checkout(finished, tmp_path):
-    build = sys.executable, "-m", "hatchling", "build", "-d", tmp_path, "-t"
-    Project(ROOT).call(*build, "sdist")
-    with tarfile.open(next(tmp_path.glob("*.tar.gz"))) as sdist:
-        sdist.extractall(tmp_path / "source", filter="data")
-    Project(next((tmp_path / "source").iterdir())).call(*build, "wheel")
-    zipfile.ZipFile(next(tmp_path.glob("*.whl"))).extractall(tmp_path / "site")
-
+def test_a_wheel_runs_the_workflow_outside_the_checkout(finished, site, tmp_path):
     out = Project(shutil.copytree(finished / "results", tmp_path / "out dir/results").parent)
     shutil.copy(ROOT / "tests/mini.yaml", out / "config.yaml")
     target = "figures/studies/other.png"
@@ -126,7 +118,7 @@ def test_a_wheel_built_from_the_sdist_runs_the_workflow_outside_the_checkout(fin
         "verify",
         "-k",
     ]
-    done = Project(tmp_path).call(*command, check=False, PYTHONPATH=str(tmp_path / "site"))
-    assert str(tmp_path / "site/blindpoly_cli/_workflow/profiles") in done.text
+    done = Project(tmp_path).call(*command, check=False, PYTHONPATH=str(site))
+    assert str(site / "blindpoly_cli/_workflow/profiles") in done.text
     assert "trials=1000: only in the reference" in done.text  # the miniature is not the paper
     assert (out / target).read_bytes() == (finished / target).read_bytes()

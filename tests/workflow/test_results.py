@@ -1,14 +1,21 @@
 import json
+from contextlib import chdir
+from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import numpy as np
 import pandas as pd
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 from scipy import stats
 
+import score_trials
 import solve_trials
-from blindpoly import fit, pne
+from blindpoly import fit, pne, simulate
 from blindpoly._paper.scenario import Scenario
 from common import intervals
+from common.shards import Shard, cover, parts
 from common.store import load_table
 from judge_claims import CLAIMS, verdict
 
@@ -28,7 +35,7 @@ def test_the_main_job_ends_with_the_claims_even_if_nothing_was_due(project):
 
 def test_trials_and_summary_match_a_direct_computation(finished):
     cell = Scenario(30, 3, 3, 60)
-    draws = cell.draw(7, 0, 12)
+    draws = simulate(30, 3, 3, 60, trials=12, seed=7)
     result = fit(draws.Y, 2, "scp", cell.nominal)
     errors = pne(result.x, draws.x, cell.period)
     trials = pd.read_csv(finished / "results/paper/trials.csv").query("delta == 60")
@@ -42,7 +49,7 @@ def test_trials_and_summary_match_a_direct_computation(finished):
 
 def test_provenance_says_how_to_repeat_the_run(finished):
     record = json.loads((finished / "results/other/provenance.json").read_text())
-    assert (record["format_version"], record["config"]["seed"]) == (2, 7)
+    assert (record["format_version"], record["config"]["seed"]) == (3, 7)
     assert record["config"]["experiments"]["other"]["domain"] == [-3, 3]
     assert record["solvers"][1]["options"]["max_iterations"] == 500
     assert record["solved_with"][0]["packages"]["numpy"] == np.__version__
@@ -51,16 +58,21 @@ def test_provenance_says_how_to_repeat_the_run(finished):
 
 
 def test_a_later_format_is_refused(tmp_path):
-    (tmp_path / "a.csv").write_text("options,format_version\n,3\n")
-    with pytest.raises(SystemExit, match="format version 3"):
+    (tmp_path / "a.csv").write_text("options,format_version\n,4\n")
+    with pytest.raises(SystemExit, match="format version 4"):
         load_table(tmp_path / "a.csv")
 
 
 def test_shards_and_more_trials_leave_each_trial_as_it_was(project, finished):
-    project.edit("config.yaml", "trials: 10", "trials: 11\n    shard_size: 6")
+    project.edit("config.yaml", "trials: 10", "trials: 15\n    shard_size: 6")
     project.run("results/other/summary.csv")
     before, after = (pd.read_csv(p / "results/other/trials.csv") for p in (finished, project))
-    assert len(project.shards()) == len(finished.shards()) + 4
+    old = {shard.name for shard in finished.shards()}
+    new = sorted(s.stem.rpartition("_")[2] for s in project.shards() if s.name not in old)
+    assert new == ["10to12", "10to12", "12to15", "12to15"]
+    draws = simulate(12, 3, 2, 0.5, 60, trials=15, seed=7)
+    direct = pne(fit(draws.Y, 2, "auto", draws.nominal).x, draws.x, 6 / 11)
+    np.testing.assert_allclose(after.pne[after.solver == "auto"], direct)
     pd.testing.assert_frame_equal(
         after[after.trial < 10].reset_index(drop=True), before, check_exact=True
     )
@@ -100,10 +112,30 @@ def test_verdicts(claim, interval, expected):
 def test_known_locations_reach_the_solver_and_the_unaligned_error_is_reported():
     cell = Scenario(12, 3, 3, 0.5, 50, clock="uniform", known=3)
     draws = cell.draw(7, 0, 4)
-    result = solve_trials.solve(draws, cell, {"solver": "auto", "options": {}})
-    np.testing.assert_array_equal(np.flatnonzero((result.x == draws.x).all(axis=0)), [0, 6, 11])
-    columns = solve_trials.score(result, draws, cell)
-    unaligned = np.linalg.norm(result.x - draws.x, axis=1) / (12 * 6 / 11)
+    given = draws._asdict() | {"degree": 2}
+    answer = solve_trials.answers(list(solve_trials.solve(given, "auto", {})))
+    np.testing.assert_array_equal(np.flatnonzero((answer["x"] == draws.x).all(axis=0)), [0, 6, 11])
+    columns = score_trials.score(answer, given, cell)
+    unaligned = np.linalg.norm(answer["x"] - draws.x, axis=1) / (12 * 6 / 11)
     np.testing.assert_allclose(columns["unaligned_pne"], unaligned)
     assert (columns["pne"] <= unaligned).all()
-    np.testing.assert_array_equal(columns["solver_jitter"], result.details["jitter"])
+
+
+@given(st.lists(st.tuples(st.integers(0, 30), st.integers(1, 15))), st.integers(1, 40))
+def test_shards_hold_each_trial_once_and_no_stored_trial_is_solved_again(stored, trials):
+    spans = {(start, start + length) for start, length in stored}
+    with TemporaryDirectory() as folder, chdir(folder):
+        for span in spans:
+            (path := Path(Shard("d", "s", *span).path)).parent.mkdir(parents=True, exist_ok=True)
+            path.touch()
+        shards = cover("d", "s", trials, 7)
+    taken = [range(s.start, s.stop)[rows] for s, rows in parts(shards, trials)]
+    assert [trial for span in taken for trial in span] == list(range(trials))
+    solved = {trial for s in shards if s[2:] not in spans for trial in range(*s[2:])}
+    assert solved == set(range(trials)) - {trial for span in spans for trial in range(*span)}
+
+
+def test_times_stand_apart_from_the_results(finished):
+    times = pd.read_csv(finished / "results/_timing/other.csv")
+    assert list(times.solver) == ["algebraic", "auto"]
+    assert (times.seconds_per_trial > 0).all()

@@ -1,18 +1,20 @@
 """Each edit reruns what depends on it, and no more."""
 
 import fcntl
+import os
 import shutil
+import time
 
 import pytest
 
-PAPER = {"summarise_experiment": 1, "judge_claims": 1, "plot_paper": 1}
-OTHER = {"summarise_experiment": 1, "plot_experiment": 1}
+PAPER = {"score_trials": 1, "summarise_experiment": 1, "judge_claims": 1, "plot_paper": 1}
+OTHER = {"score_trials": 1, "summarise_and_compare": 1, "plot_experiment": 1}
 PLOTS = {"plot_paper": 1, "plot_experiment": 1}
 EXAMPLE = {"pick_example": 1}
-EVERYTHING = (
-    PAPER | PLOTS | EXAMPLE | {"summarise_experiment": 2, "generate_dataset": 3, "solve_trials": 4}
-)
+TABLES = PAPER | OTHER | {"score_trials": 2}
+EVERYTHING = TABLES | EXAMPLE | {"generate_dataset": 3, "solve_trials": 4}
 SOLVERS = "src/blindpoly/_solvers"
+NEW_CLOCK = "@clock\ndef flat(p):\n    return p\n\n\n@clock\ndef paper"
 
 EDITS = {
     "reordered lists": ("config.yaml", "[30, 60]", "[60, 30.0]", {}),
@@ -33,6 +35,14 @@ EDITS = {
     ),
     "an imported solver": (f"{SOLVERS}/likelihood.py", "(500", "(501", OTHER | {"solve_trials": 1}),
     "the scenario": ("src/blindpoly/_paper/scenario.py", "snr_db / 20", "snr_db / 21", EVERYTHING),
+    "the baseline": ("config.yaml", "[algebraic, auto]", "[auto, algebraic]", OTHER),
+    "fewer trials": ("config.yaml", "trials: 10", "trials: 9", OTHER),
+    "a comment": (f"{SOLVERS}/scp.py", "COLLAPSE = 0.1", "# Words.\nCOLLAPSE  =  0.1", {}),
+    "a docstring": ("src/blindpoly/_fitting/fit.py", "Recover the", "Find the", {}),
+    "a new clock": ("src/blindpoly/_paper/clocks.py", "@clock\ndef paper", NEW_CLOCK, {}),
+    "an unused clock": ("src/blindpoly/_paper/clocks.py", "(2 * p - 1)", "(p - 1)", {}),
+    "an unused solver": (f"{SOLVERS}/selection.py", "10**9", "10**8", {}),
+    "the score": ("workflow/scripts/score_trials.py", "<= 1.96", "<= 2", TABLES),
     "the style": ("workflow/style.mplstyle", "font.size: 8", "font.size: 9", PLOTS),
     "a chart": ("workflow/charts/curves.py", "= 24", "= 12", {"plot_experiment": 1}),
     "dejitter": ("src/blindpoly/_recordings/estimate.py", "ROUNDS = 10", "ROUNDS = 9", {}),
@@ -79,4 +89,17 @@ def test_a_dry_run_neither_waits_nor_writes_and_the_store_can_go(project):
         assert "solve_trials" in project.run("-n", "--config", "seed=8").text
     assert state() == before
     shutil.rmtree(project / "results/_store")
+    assert project.due() == {}
+
+
+def test_dates_in_the_future_hide_no_change(project, finished):
+    next_year = time.time() + 365 * 86400
+    for path in project.path.rglob("*"):
+        os.utime(path, (next_year, next_year))
+    assert project.due() == {}
+    project.edit("config.yaml", "delta: 0.5", "delta: 0.7")
+    assert project.due() == OTHER | {"generate_dataset": 1, "solve_trials": 2}
+    project.run("all", "studies")
+    changed = {str(name) for name, _ in project.outputs().items() - finished.outputs().items()}
+    assert {"results/other/summary.csv", "figures/studies/other.png"} <= changed
     assert project.due() == {}

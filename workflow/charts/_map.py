@@ -1,5 +1,6 @@
 """A metric over two settings, as coloured tiles with their values."""
 
+from itertools import combinations
 from typing import Any
 
 import numpy as np
@@ -10,11 +11,30 @@ from matplotlib.figure import Figure
 from common import drawing
 
 
+def choose_axes(summary: pd.DataFrame, x: str, y: str) -> tuple[pd.DataFrame, str, str]:
+    """Keep x and y if both are swept. Else take the two keys or options that give most tiles."""
+    if min(summary[x].nunique(), summary[y].nunique()) > 1:
+        return summary, x, y
+    keys, table = list(dict.fromkeys([x, y, *drawing.CELL])), summary
+    for name in drawing.numeric_options(summary):
+        if (split := drawing.split_option(table, name))[name].notna().all():
+            table, keys = split, [*keys, name]
+
+    def worth(pair: tuple[str, str]) -> tuple[int, int]:
+        return table.groupby(list(pair)).ngroups, sum(table[key].nunique() > 1 for key in pair)
+
+    x, y = max(combinations(keys, 2), key=worth)
+    for name in sorted({x, y} - set(drawing.CELL)):
+        summary = drawing.split_option(summary, name)
+    return summary, x, y
+
+
 def tiles(
     summary: pd.DataFrame, x: str, y: str, metric: str, limits: tuple[float, float], **style: Any
 ) -> tuple[Figure, list[tuple[Axes, pd.DataFrame]]]:
     """Return the figure, and each panel with the rows that it shows."""
     others = [key for key in ["solver", "options", *drawing.CELL] if key not in (x, y)]
+    others = [key for key in others if summary.groupby([x, y])[key].nunique().max() > 1]
     parts = drawing.groups(summary.sort_values(others, kind="stable"), others)
     width = min(len(parts), 3)
     height = -(-len(parts) // width)
@@ -29,9 +49,9 @@ def tiles(
                 dark = np.mean(image.to_rgba(np.array(value))[:3]) < 0.45
                 text = format(value, style["digits"]).replace("-", "−")
                 axes.text(column, row, text, ha="center", va="center", color="w" if dark else "k")
-        axes.set_xticks(range(grid.shape[1]), [f"{value:g}" for value in grid.columns])
-        axes.set_yticks(range(grid.shape[0]), [f"{value:g}" for value in grid.index])
-        axes.set(xlabel=drawing.AXIS_LABELS[x], ylabel=drawing.AXIS_LABELS[y])
+        axes.set_xticks(range(grid.shape[1]), map(drawing.tick_label, grid.columns))
+        axes.set_yticks(range(grid.shape[0]), map(drawing.tick_label, grid.index))
+        axes.set(xlabel=drawing.axis_label(x), ylabel=drawing.axis_label(y))
         axes.grid(visible=False)
         panels.append((axes, rows))
     figure.colorbar(

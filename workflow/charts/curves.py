@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 
 from common import drawing
 from common.drawing import CELL, decibels, groups, split_option
+from common.package import LAWS
 
 MAX_PANELS = 24
 GUIDES = {
@@ -20,16 +21,20 @@ GUIDES = {
 
 
 def draw(summary: pd.DataFrame, trials_path: str) -> Figure:
-    options = sorted({pair.split("=")[0] for text in summary.options for pair in text.split()})
-    numbers = [key for key in CELL if key != "clock"]
-    tables = dict.fromkeys(numbers, summary) | {
-        name: split_option(summary, name) for name in options
-    }
+    numbers = [key for key in CELL if key not in LAWS]
+    tables = dict.fromkeys(numbers, summary)
+    tables |= {name: split_option(summary, name) for name in drawing.numeric_options(summary)}
+    if all(table[name].nunique() == 1 for name, table in tables.items()):
+        tables |= dict.fromkeys(LAWS, summary)
     x = max(tables, key=lambda name: tables[name][name].nunique())
-    summary = tables[x]
+    summary, laws = tables[x], [key for key in LAWS if key != x]
     facets = [key for key in numbers if key != x and summary.groupby(x)[key].nunique().max() > 1]
-    lines = ["solver", "options", "clock"]
-    if len(groups(summary, lines)) == 1 and len(groups(summary, facets)) <= 6:
+    lines = ["solver", "options"]
+    if len(groups(summary, lines)) > 1:
+        facets += laws
+    elif len(groups(summary, laws)) > 1 or len(groups(summary, facets)) > 6:
+        lines += laws
+    else:
         lines, facets = facets, []
     panels = [
         (label, rows, metric)
@@ -44,23 +49,26 @@ def draw(summary: pd.DataFrame, trials_path: str) -> Figure:
         _panel(axes, rows, x, lines, metric)
     cut = f" (first {len(shown)} of {len(panels)} panels)" * (len(shown) < len(panels))
     figure.suptitle(drawing.title(summary) + cut, fontsize="medium")
-    drawing.legend_below(figure, columns=4 if summary.options.str.len().max() < 12 else 3)
+    longest = max(len(label) for label, _ in groups(summary, lines))
+    drawing.legend_below(figure, columns=min(max(130 // (longest + 10), 1), 4))
     return figure
 
 
 def _metrics(table: pd.DataFrame) -> list[str]:
+    own = [f"median_{name[5:]}" for name in table if name.startswith("mean_")]
+    own = [name for name in own if name in table and not name.startswith("median_pne")]
     if np.isinf(table.snr_db).all():
-        return ["median_pne", "success_rate"]
-    return ["median_pne", "median_unaligned_pne"] if table.known.max() >= 2 else ["median_pne"]
+        return ["median_pne", "success_rate", *own]
+    return ["median_pne", *["median_unaligned_pne"] * int(table.known.max() >= 2), *own]
 
 
 def _panel(axes: Axes, table: pd.DataFrame, x: str, lines: list[str], metric: str) -> None:
     values = np.sort(table[x].dropna().unique())
-    if np.isinf(values).any():  # no noise, or the ∞-norm: space the values evenly
+    if x in LAWS or np.isinf(values).any():  # as with no noise: space the values evenly
         table = table.assign(
             **{x: table[x].map(dict(zip(values, range(len(values)), strict=True)))}
         )
-        axes.set_xticks(range(len(values)), [f"{v:g}".replace("inf", "∞") for v in values])
+        axes.set_xticks(range(len(values)), map(drawing.tick_label, values))
     elif values[0] > 0 and np.median(values) <= values[-1] / 8:
         axes.set_xscale("log")
     elif len(values) <= 8 and x != "delta":
@@ -69,11 +77,15 @@ def _panel(axes: Axes, table: pd.DataFrame, x: str, lines: list[str], metric: st
         if rows[x].isna().all():  # a solver without this option is a level line
             rows = pd.concat([rows.assign(**{x: end}) for end in (table[x].min(), table[x].max())])
         rows = rows.sort_values(x)
-        drawing.curve(axes, rows[x], rows, metric, label=label)
+        if f"{metric}_low" in rows:
+            drawing.curve(axes, rows[x], rows, metric, label=label)
+        else:  # a researcher's own metric, which has no interval
+            axes.plot(rows[x], rows[metric], label=label)
+            axes.set_ylabel(metric.replace("_", " ", 1))
     if np.isfinite(table.snr_db).any() and metric == "median_pne":
         for _, rows in groups(table, [key for key in lines if key in CELL]):
             rows = rows.dropna(subset=x).drop_duplicates(x).sort_values(x)
             for column, (label, dashes) in GUIDES.items():
                 level = decibels(rows[column].where(rows[column] > 0))
                 axes.plot(rows[x], level, linestyle=dashes, label=label, **drawing.GUIDE)
-    axes.set_xlabel(drawing.AXIS_LABELS.get(x, x))
+    axes.set_xlabel(drawing.axis_label(x))

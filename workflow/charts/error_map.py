@@ -1,13 +1,16 @@
-"""Median PNE over δ and K."""
+"""Median PNE over δ and K, or over whichever two settings are swept."""
 
+import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
 from common.drawing import decibels
 
-from ._map import tiles
+from ._map import choose_axes, tiles
 
 
 def draw(summary: pd.DataFrame, trials_path: str) -> Figure:
-    summary = summary.assign(median_pne=decibels(summary.median_pne))
-    return tiles(summary, "delta", "K", "median_pne", (-300, 20), cmap="cividis_r", digits=".0f")[0]
+    error = decibels(summary.median_pne)
+    limits = (-300, 20) if np.isinf(summary.snr_db).all() else (error.min() - 1, error.max() + 1)
+    grid = choose_axes(summary.assign(median_pne=error), "delta", "K")
+    return tiles(*grid, "median_pne", limits, cmap="cividis_r", digits=".0f")[0]

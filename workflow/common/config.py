@@ -1,12 +1,13 @@
 """The config as typed models, in one canonical form: lists are sorted and free of repeats."""
 
+import inspect
 import re
 from collections.abc import Iterator
-from difflib import get_close_matches
+from functools import partial
 from itertools import product
 from math import inf, prod
 from pathlib import Path
-from typing import Annotated, Any, NamedTuple, Self, TypeVar
+from typing import Annotated, Any, Self, TypeVar, get_args
 
 from pydantic import (
     AfterValidator,
@@ -15,15 +16,26 @@ from pydantic import (
     ConfigDict,
     Field,
     ValidationError,
+    create_model,
     field_validator,
     model_validator,
 )
 
-from blindpoly import _solvers
-from blindpoly._fitting.arguments import MAX_DEGREE, check_size
-from blindpoly._paper.clocks import CLOCKS
-from blindpoly._paper.scenario import Scenario
-from blindpoly._support.checks import require, spelt_number
+from . import own
+from .cells import CELL, DEFAULTS
+from .package import (
+    KEYS,
+    LAWS,
+    Scenario,
+    check_cell,
+    check_shape,
+    checked,
+    require,
+    spelt_number,
+    suggest,
+)
+from .store import TAKEN
+from .variants import Variant, listed, read_variants
 
 NAME = r"[A-Za-z0-9][A-Za-z0-9_.\-]{0,79}"
 FIGURES = sorted(path.stem for path in (Path(__file__).parents[1] / "charts").glob("[!_]*.py"))
@@ -41,108 +53,98 @@ def _number(value: Any) -> Any:
     return spelt_number(value)
 
 
-def _listed(value: Any) -> Any:
-    return value if isinstance(value, list | tuple) else [value]
+def _own_function(name: str, *arguments: str) -> str:
+    try:
+        inspect.signature(own.load(name)).bind(*arguments)
+    except TypeError as error:
+        raise ValueError(f"{name} must take ({', '.join(arguments)}): {error}") from None
+    return name
+
+
+def _value_of(key: str, value: Any) -> Any:
+    return _own_function(value, "p") if own.is_own(value) else checked(key, value)
+
+
+def _metric(name: str) -> str:
+    column = own.split(_own_function(name, "x_hat", "x"))[1]
+    require(column not in TAKEN, f"the tables have a column {column!r} already; rename {name}")
+    return name
+
+
+def _figure(name: str) -> str:
+    if own.is_own(name):
+        return _own_function(name, "summary", "trials")
+    require(name in FIGURES, suggest(name, FIGURES))
+    return name
 
 
 T = TypeVar("T")
 Whole = Annotated[int, BeforeValidator(_number)]
 Real = Annotated[float, BeforeValidator(_number)]
-Some = Annotated[list[T], BeforeValidator(_listed), Field(min_length=1)]
+Some = Annotated[list[T], BeforeValidator(listed), Field(min_length=1)]
 Sweep = Annotated[Some[T], AfterValidator(lambda values: sorted(set(values)))]
-Samples = Sweep[Annotated[Whole, Field(ge=3)]]
+
+
+def _sweep(key: str) -> Any:
+    """Return the type of one of a cell's keys in the config."""
+    kind = str if key in LAWS else Whole if get_args(KEYS[key].type)[0] is int else Real
+    return Sweep[Annotated[kind, AfterValidator(partial(_value_of, key))]]  # type: ignore
 
 
 class Strict(BaseModel):
     model_config = ConfigDict(extra="forbid")
 
 
-class Shape(Strict):
-    K: Sweep[Annotated[Whole, Field(ge=2, le=MAX_DEGREE + 1)]]
-    L: Sweep[Annotated[Whole, Field(ge=1)]]
-    N: Samples | None = None  # instead of the experiment's
+# K and L go together in a shape, which may have an N of its own. All other keys stand alone.
+_SHAPE: Any = {"K": (_sweep("K"), ...), "L": (_sweep("L"), ...), "N": (_sweep("N") | None, None)}
+_ALONE: Any = {
+    key: (_sweep(key), [DEFAULTS[key]] if key in DEFAULTS else ...)
+    for key in CELL
+    if key not in ("K", "L")
+}
+Shape: Any = create_model("Shape", __base__=Strict, **_SHAPE)
+Sweeps: Any = create_model("Sweeps", __base__=Strict, **_ALONE)
 
 
-class Variant(NamedTuple):
-    """A solver with one value for each option."""
-
-    name: str
-    options: _solvers.BaseOptions
-
-    @property
-    def given(self) -> dict[str, Any]:
-        return dict(sorted(self.options.model_dump(exclude_unset=True).items()))
-
-    @property
-    def text(self) -> str:
-        def show(value: Any) -> str:
-            return (
-                ",".join(map(show, value))
-                if isinstance(value, tuple)
-                else str(value).removesuffix(".0")
-            )
-
-        return " ".join(f"{key}={show(value)}" for key, value in self.given.items())
-
-
-def _variants(entry: Any) -> list[Variant]:
-    """Read `scp` or `{name: scp, starts: [1, 5]}`. A list of values is a sweep."""
-    options = dict(entry) if isinstance(entry, dict) else {"name": entry}
-    require("name" in options, "give a solver's name, or a mapping such as {name: scp, starts: 5}")
-    name, sweeps = options.pop("name"), [_listed(values) for values in options.values()]
-    require(all(sweeps), "an option has an empty list")
-    settings = (dict(zip(map(str, options), values, strict=True)) for values in product(*sweeps))
-    return [Variant(name, _solvers.parse_options(name, setting)) for setting in settings]
-
-
-def _check_clock(clock: str) -> str:
-    require(clock in CLOCKS, f"choose from {', '.join(CLOCKS)}")
-    return clock
-
-
-class Experiment(Strict):
-    N: Samples
+class Experiment(Sweeps):
     shapes: Some[Shape]
-    delta: Sweep[Annotated[Real, Field(ge=0, le=1e6)]]
     trials: Annotated[Whole, Field(ge=1)]
-    solvers: Some[Annotated[Any, AfterValidator(_variants)]]
+    solvers: Some[Annotated[Any, AfterValidator(read_variants)]]
     domain: tuple[Real, Real] = (-3.0, 3.0)
-    snr_db: Sweep[Annotated[Real, Field(ge=-100)]] = [inf]
-    clock: Sweep[Annotated[str, AfterValidator(_check_clock)]] = ["paper"]
-    known: Sweep[Annotated[Whole, Field(ge=0)]] = [0]
     shard_size: Annotated[Whole, Field(ge=1)] = 5000
-    figure: str = "curves"
+    metrics: Annotated[list[Annotated[str, AfterValidator(_metric)]], BeforeValidator(listed)] = []  # noqa: RUF012
+    figure: Annotated[str, AfterValidator(_figure)] = "curves"
 
     @field_validator("snr_db", mode="before")
     @classmethod
     def _null_is_no_noise(cls, values: Any) -> Any:
-        return [inf if value is None else value for value in _listed(values)]
+        return [inf if value is None else value for value in listed(values)]
 
     @field_validator("domain")
     @classmethod
     def _check_domain(cls, domain: tuple[float, float]) -> tuple[float, float]:
-        require(-1e6 <= domain[0] < domain[1] <= 1e6, "must be [low, high], within ±1e6")
+        require(checked("low", domain[0]) < checked("high", domain[1]), "must be [low, high]")
         return domain
 
-    @field_validator("figure")
+    @field_validator("metrics")
     @classmethod
-    def _check_figure(cls, figure: str) -> str:
-        require(figure in FIGURES, f"choose from {', '.join(FIGURES)}")
-        return figure
+    def _check_metrics(cls, metrics: list[str]) -> list[str]:
+        columns = {own.split(metric)[1] for metric in metrics}
+        require(len(columns) == len(set(metrics)), "two functions would give one column its name")
+        return sorted(set(metrics))
 
     @model_validator(mode="after")
     def _check_shapes(self) -> Self:
-        jobs = 0
+        built_in = [(v.name, v.given) for v in self.variants if not own.is_own(v.name)]
+        greatest = {key: values[-1] for key, values in self.worlds.items()}
+        jobs, each = 0, prod(map(len, [*self.worlds.values(), self.variants]))
         for N, K, L in self.sizes:
             try:
-                require(N > K, "N must be above K")
-                require(self.known[-1] <= N, "known must be at most N")
-                check_size(N, L, K - 1)
-                for variant in self.variants:
-                    _solvers.check_shape(variant.name, N, K, L, variant.options)
+                check_cell(cell := Scenario(N, K, L, **greatest))
+                check_shape(cell, built_in)
             except ValueError as error:
                 raise ValueError(f"shapes: N = {N}, K = {K}, L = {L} cannot run: {error}") from None
-            jobs += len(self.starts(N, L)) * prod(map(len, [*self.worlds, self.variants]))
+            jobs += each * -(-self.trials // self.trials_in_a_shard(cell))
         require(jobs <= MAX_JOBS, f"trials: {jobs:,} shards are past the limit of {MAX_JOBS:,}")
         return self
 
@@ -151,34 +153,36 @@ class Experiment(Strict):
         return sorted({size for s in self.shapes for size in product(s.N or self.N, s.K, s.L)})
 
     @property
-    def worlds(self) -> list[list[Any]]:
+    def worlds(self) -> dict[str, list[Any]]:
         """The sweeps that every size is run through."""
-        return [self.delta, self.snr_db, self.clock, self.known]
+        return {key: getattr(self, key) for key in CELL if key not in _SHAPE}
 
     @property
     def cells(self) -> Iterator[Scenario]:
-        for (N, K, L), (delta, snr_db, clock, known) in product(self.sizes, product(*self.worlds)):
-            yield Scenario(N, K, L, delta, snr_db, *self.domain, clock, known)
+        low, high = self.domain
+        for size, values in product(self.sizes, product(*self.worlds.values())):
+            yield Scenario(*size, low=low, high=high, **dict(zip(self.worlds, values, strict=True)))
+
+    @property
+    def baseline(self) -> Variant:
+        """The variant that the others are compared with."""
+        return self.solvers[0][0]
 
     @property
     def variants(self) -> list[Variant]:
-        def order(variant: Variant) -> Any:
-            digits = re.split(r"(\d+\.?\d*)", variant.text)
-            return variant.name, [float(s) if i % 2 else s for i, s in enumerate(digits)]
-
         unique = {(v.name, v.text): v for entry in self.solvers for v in entry}
-        return sorted(unique.values(), key=order)
+        return sorted(unique.values(), key=lambda variant: variant.order)
 
-    def starts(self, N: int, L: int) -> range:
-        """The first trial of each shard."""
-        return range(0, self.trials, min(self.shard_size, max(SHARD_ENTRIES // (N * L), 1)))
+    def trials_in_a_shard(self, cell: Scenario) -> int:
+        return min(self.shard_size, max(SHARD_ENTRIES // (cell.N * cell.L), 1))
 
     def resolved(self) -> dict[str, Any]:
         """The experiment as a config again, with its defaults filled in and its sweeps in order."""
+        variants = sorted(self.variants, key=lambda variant: variant != self.baseline)
         return self.model_dump(exclude={"shapes", "solvers", "figure"}) | {
             "shapes": [dict(zip("NKL", size, strict=True)) for size in self.sizes],
             "solvers": [
-                {"name": v.name} | {k: [x] for k, x in v.given.items()} for v in self.variants
+                {"name": v.name} | {k: [x] for k, x in sorted(v.given.items())} for v in variants
             ],
         }
 
@@ -216,9 +220,6 @@ def parse_config(raw: Any) -> Config:
     message = fault["msg"].removeprefix("Value error, ")
     if fault["type"] == "extra_forbidden":
         model = Config if len(fault["loc"]) == 1 else Shape if len(fault["loc"]) > 3 else Experiment
-        keys = {key.lower(): key for key in model.model_fields}
-        close = get_close_matches(str(fault["loc"][-1]).lower(), keys, n=1)
-        hint = f"did you mean {keys[close[0]]!r}?" if close else f"use {', '.join(keys.values())}"
-        message = f"unknown key; {hint}"
+        message = f"unknown key; {suggest(fault['loc'][-1], model.model_fields)}"
     key = "".join(f"[{part}]" if isinstance(part, int) else f".{part}" for part in fault["loc"])
     raise ConfigError(f"{key[1:]}: {message}")

@@ -1,65 +1,56 @@
 """Digests of settings and of code, which decide what is out of date."""
 
-import ast
 import hashlib
 import json
-from collections.abc import Iterator
+import sys
 from functools import cache
-from pathlib import Path
 from typing import Any
 
-import blindpoly
+from . import own
+from .package import LAWS, SOLVER_FOLDER, SOLVER_INTERFACE
+from .reach import WORKFLOW, Reach
 
-WORKFLOW = Path(__file__).resolve().parents[1]
-PACKAGE = Path(blindpoly.__file__).resolve().parent
+Part = tuple[str, str]  # a key of the config and its value, or "script" and a script's name
 
 
 def digest(*values: Any) -> str:
     return hashlib.sha256(json.dumps(values, sort_keys=True).encode()).hexdigest()[:16]
 
 
-@cache
-def code(*files: Path) -> str:
-    """Digest some files, and every file of this project that they import, however indirectly."""
-    seen = list(files)
-    for file in seen:
-        seen += [found for found in set(_imports(file)) if found not in seen]
-    return digest(sorted(hashlib.sha256(file.read_bytes()).hexdigest() for file in seen))
+def code(script: str, *parts: Part) -> dict[str, Any]:
+    """Describe the code of a job: a script, and the parts that the config gives it by name."""
+    runs = [("script", script), *parts]
+    return {"runs": runs, "code": digest([_digest(part) for part in runs])}
 
 
-def script(name: str) -> Path:
-    return WORKFLOW / "scripts" / f"{name}.py"
-
-
-def solver_code(name: str) -> str:
-    """Solvers are loaded by name, so one solver's digest leaves out the code of the others."""
-    return code(script("solve_trials"), PACKAGE / "_solvers" / f"{name}.py")
+def stop_if_edited(job: dict[str, Any]) -> None:
+    """Keep a result from being stored under the digest of code that did not make it."""
+    if digest([_digest(tuple(part)) for part in job["runs"]]) != job["code"]:
+        sys.exit("The code was edited during this run. Run the same command again.")
 
 
 @cache
-def _imports(file: Path) -> list[Path]:
-    if file.suffix != ".py":
-        return []
-    roots = {"blindpoly": PACKAGE.parent, "common": WORKFLOW, "charts": WORKFLOW}
-    found = []
-    for level, parts in _imported_names(ast.parse(file.read_bytes(), file).body):
-        if root := file.parents[level - 1] if level else roots.get(parts[0]):
-            modules = (root.joinpath(*parts[:n]) for n in (len(parts), len(parts) - 1))
-            options = (path for m in modules for path in (m / "__init__.py", Path(f"{m}.py")))
-            found += [path for path in options if path.is_file()][:1]
+def reach(part: Part) -> Reach:
+    """A script loads only the parts of its job. A part that calls `fit` may load any solver."""
+    key, name = part
+    if own.is_own(name):
+        file, function = own.split(name)
+        found = Reach(by_name=True, folder=file.resolve().parent)
+        found.follow(file.resolve(), (function,), is_own=True)
+        return found
+    found = Reach(by_name=key not in ("script", "figure"))
+    if key == "script":
+        found.follow(WORKFLOW / "scripts" / f"{name}.py", ("main",))
+    elif key == "figure":
+        found.follow_import(f"charts.{name}.draw")
+    elif key == "solver":
+        for function in SOLVER_INTERFACE:
+            found.follow_import(f"{SOLVER_FOLDER}.{name}.{function}")
+    else:
+        found.follow_import(f"{LAWS[key][name].__module__}.{name}")
     return found
 
 
-def _imported_names(statements: list[Any]) -> Iterator[tuple[int, list[str]]]:
-    for node in statements:
-        if isinstance(node, ast.If) and ast.unparse(node.test) == "TYPE_CHECKING":
-            continue  # these never run
-        if isinstance(node, ast.Import | ast.ImportFrom):
-            module = getattr(node, "module", None)
-            for alias in node.names:
-                yield (
-                    getattr(node, "level", 0),
-                    ".".join(filter(None, [module, alias.name])).split("."),
-                )
-        for block in ("body", "orelse", "handlers", "finalbody", "cases"):
-            yield from _imported_names(getattr(node, block, []))
+@cache
+def _digest(part: Part) -> str:
+    return digest(reach(part).text())

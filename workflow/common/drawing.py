@@ -1,5 +1,6 @@
 """What all figures share: the style, the labels, and saving without a date."""
 
+import re
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -11,15 +12,15 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from numpy.typing import ArrayLike, NDArray
 
-from blindpoly_cli.files import atomic
-
+from .cells import CELL as KEYS
+from .package import atomic
 from .store import ADDED
 
 matplotlib.style.use(["default", Path(__file__).parents[1] / "style.mplstyle"])
 
 COLUMN, PAGE = 3.4, 7.0  # widths in inches
 GUIDE: dict[str, Any] = {"color": "0.2", "marker": "", "linewidth": 0.8}  # a line to compare with
-CELL = ["delta", "snr_db", "N", "K", "L", "clock", "known"]
+CELL = list(dict.fromkeys(["delta", "snr_db", *KEYS]))  # the first ones make the best axes
 AXIS_LABELS = {
     "delta": "jitter δ (sampling periods)",
     "snr_db": "SNR (dB)",
@@ -67,11 +68,26 @@ def describe(values: Mapping[Any, Any]) -> str:
         "snr_db": "{:g} dB",
         "clock": "{} clock",
         "known": "{} known",
+        "noise": "{} noise",
+        "coefficients": "{} coefficients",
         "solver": "{}",
         "options": "{}",
     }
     parts = [forms.get(k, k + " = {}").format(v) for k, v in values.items() if v != ""]
-    return ", ".join(parts).replace("inf dB", "no noise")
+    return plain(", ".join(parts).replace("inf dB", "no noise"))
+
+
+def plain(text: str) -> str:
+    """Keep Matplotlib from reading a user's text as mathematics, or hiding it from a legend."""
+    return "\N{ZERO WIDTH SPACE}" * text.startswith("_") + text.replace("$", r"\$")
+
+
+def axis_label(key: str) -> str:
+    return AXIS_LABELS.get(key, plain(key))
+
+
+def tick_label(value: Any) -> str:
+    return plain(value) if isinstance(value, str) else f"{value:g}".replace("inf", "∞")
 
 
 def groups(table: pd.DataFrame, keys: Sequence[str]) -> list[tuple[str, pd.DataFrame]]:
@@ -94,10 +110,17 @@ def title(table: pd.DataFrame) -> str:
 
 def split_option(table: pd.DataFrame, name: str) -> pd.DataFrame:
     """Move a numeric option out of the `options` text, into a column of its own."""
-    pattern = rf"\b{name}=(\S+)"
+    pattern = rf"(?<!\S){re.escape(name)}=(\S+)"
     values = pd.to_numeric(table.options.str.extract(pattern)[0], errors="coerce")
     rest = table.options.str.replace(pattern, "", regex=True).str.strip()
     return table.assign(**{name: values}, options=rest.where(values.notna(), table.options))
+
+
+def numeric_options(table: pd.DataFrame) -> list[str]:
+    """Return the names of the solvers' options that can be an axis."""
+    names = {name for text in table.options for name in re.findall(r"(?<!\S)(\w+)=", text)}
+    free = sorted(names - set(table))
+    return [name for name in free if split_option(table, name)[name].notna().any()]
 
 
 def legend_below(figure: Figure, columns: int) -> None:

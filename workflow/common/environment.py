@@ -1,11 +1,30 @@
 """What a result was computed with. It holds no time, host name or path."""
 
+import json
 import platform
+import shutil
+import subprocess
 import sys
 from pathlib import Path
 from typing import Any
 
 from threadpoolctl import threadpool_info
+
+from blindpoly import __version__
+
+ROOT = Path(__file__).parents[2]
+
+
+def provenance(solved_with: set[str]) -> dict[str, Any]:
+    """Describe the code and this installation, and list the environments that solved a shard."""
+    from importlib.metadata import distributions
+
+    installed = {package.name.lower(): package.version for package in distributions()}
+    return {
+        "code": {"version": __version__, "commit": _commit()},
+        "solved_with": [json.loads(environment) for environment in sorted(solved_with)],
+        "summarised_with": dict(sorted(installed.items())),
+    }
 
 
 def numerical_environment() -> dict[str, Any]:
@@ -32,3 +51,15 @@ def _cpu() -> str:
     lines = info.read_text().splitlines() if info.exists() else []
     names = (line.partition(":")[2].strip() for line in lines if line.startswith("model name"))
     return next(names, "") or platform.processor()
+
+
+def _commit() -> str | None:
+    """Return the checkout's commit, marked if its code has been edited since."""
+    if not ((ROOT / ".git").exists() and shutil.which("git")):
+        return None
+
+    def git(*words: str) -> str:
+        return subprocess.run(["git", *words], cwd=ROOT, capture_output=True, text=True).stdout
+
+    edited = git("status", "--porcelain", "src", "workflow", "Snakefile")
+    return git("rev-parse", "HEAD").strip() + "-edited" * bool(edited)

@@ -2,7 +2,7 @@
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.special import bdtr, betaincinv, stdtrit
+from scipy.special import bdtr, betaincinv, ndtri, stdtrit
 
 Interval = tuple[float, float, float]
 
@@ -30,3 +30,16 @@ def rate(successes: NDArray[np.bool_]) -> Interval:
     n, k = len(successes), int(successes.sum())
     low = betaincinv(k, n - k + 1, 0.025) if k else 0.0
     return k / n, float(low), float(betaincinv(k + 1, n - k, 0.975)) if k < n else 1.0
+
+
+def paired_difference(a: NDArray[np.bool_], b: NDArray[np.bool_]) -> Interval:
+    """The difference of two rates on the same trials, with Bonett and Price's interval.
+
+    That is the normal one, after adding one trial that only a wins and one that only b wins.
+    """
+    n = len(a) + 2
+    only_a, only_b = (np.sum(a & ~b) + 1) / n, (np.sum(b & ~a) + 1) / n
+    centre = only_a - only_b
+    width = ndtri(0.975) * np.sqrt((only_a + only_b - centre**2) / n)
+    low, high = np.clip([centre - width, centre + width], -1, 1).tolist()
+    return float(a.sum() - b.sum()) / len(a), low, high

@@ -1,8 +1,8 @@
 """Decide whether a file with a fixed name, such as a summary or a figure, is out of date.
 
 A recipe is a small JSON file of a step's settings and a digest of its code. A job keeps the recipe
-that it followed beside its results. Each run offers the current recipes as inputs: dated now if
-they differ from the kept ones, and else dated long ago. Only a job can change what is due.
+that it followed beside its results. Each run offers the current recipes as inputs: newer than any
+result if they differ from the kept ones, and else dated long ago. Only a job changes what is due.
 """
 
 import atexit
@@ -14,12 +14,12 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from blindpoly_cli.files import write
-
 from .config import Config, Experiment, parse_config
+from .package import write
 from .store import load_json
 
 OFFERED = Path("results/_store/recipes")
+LONG_AGO, FAR_AHEAD = 1, 2**33  # in Unix seconds
 
 
 def kept_recipe(name: str) -> Path:
@@ -27,20 +27,31 @@ def kept_recipe(name: str) -> Path:
     return Path("results", experiment, "recipes", f"{step}.json")
 
 
-def offer_recipes(recipes: dict[str, Any], main_process: bool, dry_run: bool) -> Path:
-    """Write the recipes, and return their folder. A job on a cluster finds them written."""
-    if not main_process:
-        return OFFERED
+def offer_recipes(recipes: dict[str, Any], notes: dict[str, Any], dry_run: bool) -> Path:
+    """Write the recipes and the notes, and return their folder. A dry run gets a temporary one."""
     folder = Path(tempfile.mkdtemp()) if dry_run else OFFERED
     if dry_run:
         atexit.register(shutil.rmtree, folder)
-    for name, recipe in recipes.items():
+    else:
+        _bring_back_from_the_future()
+    for name, content in (recipes | notes).items():
         path, kept = folder / f"{name}.json", kept_recipe(name)
         path.parent.mkdir(parents=True, exist_ok=True)
-        write(path, text := json.dumps(recipe, indent=1).encode())
-        if kept.exists() and kept.read_bytes() == text:
-            os.utime(path, (1, 1))
+        write(path, text := json.dumps(content, indent=1).encode())
+        if name in notes or (kept.exists() and kept.read_bytes() == text):
+            os.utime(path, (LONG_AGO, LONG_AGO))
+        elif dry_run:
+            os.utime(path, (FAR_AHEAD, FAR_AHEAD))
     return folder
+
+
+def _bring_back_from_the_future() -> None:
+    """Such a result would pass for newer than its recipe, and Snakemake refuses it as an input."""
+    with tempfile.TemporaryFile(dir="results") as probe:  # a file server has a clock of its own
+        now = os.fstat(probe.fileno()).st_mtime
+    for path in [*Path("results").rglob("*"), *Path("figures").rglob("*")]:
+        if path.is_file() and path.stat().st_mtime > now:
+            os.utime(path, (now - 60, now - 60))
 
 
 def earlier_studies(config: Config) -> dict[str, Experiment]:
@@ -50,7 +61,7 @@ def earlier_studies(config: Config) -> dict[str, Experiment]:
         name, plot = path.parent.name, kept_recipe(f"{path.parent.name}/plot")
         if name.lower() in listed or name == "paper":
             continue
-        with suppress(ValueError, KeyError):  # its solver may be gone
+        with suppress(ValueError, KeyError, SystemExit):  # its solver may be gone
             stored = load_json(str(path))["config"]
             if plot.exists():
                 stored["experiments"][name]["figure"] = json.loads(plot.read_bytes())["chart"]

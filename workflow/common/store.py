@@ -3,21 +3,27 @@
 import csv
 import io
 import json
-from collections.abc import Collection, Iterable, Mapping
+import zlib
+from collections.abc import Collection, Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
+from zipfile import BadZipFile
 
 import numpy as np
 
-from blindpoly_cli.files import atomic, write
+from .cells import CELL, DEFAULTS
+from .package import LAWS, atomic, inert, write
 
 if TYPE_CHECKING:
     import pandas as pd
 
-FORMAT_VERSION = 2
-# The columns that version 2 added stand after those of version 1. An older table is given these
-# values when it is read.
-ADDED: dict[str, Any] = {"clock": "paper", "known": 0}
+FORMAT_VERSION = 3
+SUCCESS = 1e-6  # a trial succeeds if its PNE is below this
+
+# A column never moves. Those of version 1 come first, then `format_version`, then these. An older
+# table is given them when it is read: a cell's key with its default, and any other column empty.
+ADDED = {key: default for key, default in DEFAULTS.items() if key != "snr_db"}
 ADDED_TO_TRIALS = ["bayes_bound", "unaligned_pne", "solver_jitter"]
 ADDED_TO_SUMMARY = [
     "misfit_rate",
@@ -26,7 +32,11 @@ ADDED_TO_SUMMARY = [
     "rms_pne_over_clock",
     *(f"median_unaligned_pne{end}" for end in ("", "_low", "_high")),
 ]
-SUCCESS = 1e-6  # a trial succeeds if its PNE is below this
+LATER = list(dict.fromkeys(["clock", "known", *ADDED_TO_TRIALS, *ADDED_TO_SUMMARY, *ADDED]))
+SCORES = "trial pne status iterations residual coverage bound clock_pne jitter".split()  # noqa: SIM905
+# The names that a metric cannot have, as it would share a column of the trials or the summary.
+TAKEN = {"solver", "options", "format_version", *CELL, *SCORES, *ADDED_TO_TRIALS}
+TAKEN |= {"pne_over_bound", *(f"{name}_{end}" for name in SCORES for end in ("low", "high"))}
 
 
 def save_arrays(path: str, arrays: Mapping[str, Any]) -> None:
@@ -36,7 +46,7 @@ def save_arrays(path: str, arrays: Mapping[str, Any]) -> None:
 
 def load_arrays(path: str, *names: str) -> dict[str, Any]:
     """Return the named arrays, or all of them."""
-    with np.load(path) as file:
+    with reading(path), Path(path).open("rb") as stream, np.load(stream) as file:
         _check_version(path, file["format_version"])
         return {name: file[name] for name in names or file.files if name != "format_version"}
 
@@ -48,32 +58,56 @@ def save_json(path: str, content: Mapping[str, Any]) -> None:
 
 
 def load_json(path: str) -> dict[str, Any]:
-    content = json.loads(Path(path).read_bytes())
-    _check_version(path, content["format_version"])
+    with reading(path):
+        content = json.loads(Path(path).read_bytes())
+        _check_version(path, content["format_version"])
     return content
 
 
-def save_table(path: str, columns: Collection[str], rows: Iterable[Mapping[str, Any]]) -> None:
-    """Write CSV row by row, with every digit."""
-    later = [name for name in [*ADDED, *ADDED_TO_TRIALS, *ADDED_TO_SUMMARY] if name in columns]
+def save_table(
+    path: str, columns: Collection[str], rows: Iterable[Mapping[str, Any]], last: Iterable[str] = ()
+) -> None:
+    """Write CSV row by row, with every digit. NaN is left empty, and text stays text."""
+    later = [*(name for name in LATER if name in columns), *last]
     header = [*(name for name in columns if name not in later), "format_version", *later]
     with atomic(path) as file:
         text = io.TextIOWrapper(file, encoding="utf-8", newline="")
-        writer = csv.DictWriter(text, header, lineterminator="\n")
-        writer.writeheader()
-        writer.writerows({**row, "format_version": FORMAT_VERSION} for row in rows)
+        writer = csv.writer(text, lineterminator="\n")
+        writer.writerow(map(inert, header))
+        for row in rows:
+            cells = map({**row, "format_version": FORMAT_VERSION}.get, header)
+            writer.writerow(inert(c) if type(c) is str else c if c == c else None for c in cells)
         text.detach()
 
 
 def load_table(path: str) -> "pd.DataFrame":
     import pandas as pd
 
-    table = pd.read_csv(path, dtype={"options": str}).fillna({"options": ""})
-    _check_version(path, table.format_version.max())
-    if table.format_version.max() == 1 and "solver" in table:
-        unmeasured = ADDED_TO_TRIALS if "trial" in table else ADDED_TO_SUMMARY
-        return table.assign(**ADDED, **dict.fromkeys(unmeasured, np.nan))
+    with reading(path):
+        table = pd.read_csv(path, dtype={"options": str}, float_precision="round_trip")
+        _check_version(path, version := table["format_version"].max())
+    table = table.fillna({"options": ""}).rename(columns=_as_typed)
+    if "solver" not in table:
+        return table
+    unmeasured = ADDED_TO_TRIALS if "trial" in table else ADDED_TO_SUMMARY
+    absent = ADDED | dict.fromkeys(unmeasured if version == 1 else [], np.nan)
+    table = table.assign(**{n: absent[n] for n in LATER if n in absent and n not in table})
+    for key in ["solver", "options", *LAWS]:
+        table[key] = table[key].replace({text: _as_typed(text) for text in table[key].unique()})
     return table
+
+
+@contextmanager
+def reading(path: str) -> Iterator[None]:
+    try:
+        yield
+    except (BadZipFile, EOFError, KeyError, ValueError, zlib.error) as error:
+        remedy = "Delete it and run the same command again, which makes it anew."
+        raise SystemExit(f"{path} is damaged ({error}). {remedy}") from None
+
+
+def _as_typed(text: str) -> str:
+    return text[1:] if inert(text[1:]) == text else text
 
 
 def _check_version(path: str, version: Any) -> None:

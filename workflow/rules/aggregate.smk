@@ -1,22 +1,31 @@
 rule summarise_experiment:
-    """Join the shards into one table of trials, and reduce each cell to one row."""
+    """Reduce each cell to one row, as CSV and as LaTeX."""
     input:
         recipe=recipe("summarise"),
-        shards=lambda wildcards: plan.shards(wildcards.experiment),
+        trials="results/{experiment}/trials.csv",
     output:
-        tables=[
-            "results/{experiment}/summary.csv",
-            "results/{experiment}/trials.csv",
-            "results/{experiment}/provenance.json",
-        ],
+        tables=["results/{experiment}/summary.csv", "results/{experiment}/summary.tex"],
         recipe="results/{experiment}/recipes/summarise.json",
     log:
         "logs/summarise/{experiment}.log",
     message:
         "Summarising {wildcards.experiment}"
     shell:
-        '"$PYTHON" -Pm summarise_experiment {input.recipe:q} {output.tables:q} 2> {log:q}'
+        '"$PYTHON" -Pm summarise_experiment {input:q} {output.tables:q} 2> {log:q}'
         " && cp {input.recipe:q} {output.recipe:q}"
+
+
+# With two or more solver variants, the same job also compares them with the first.
+use rule summarise_experiment as summarise_and_compare with:
+    output:
+        tables=["results/{experiment}/summary.csv", "results/{experiment}/summary.tex"],
+        comparison="results/{experiment}/comparison.csv",
+        recipe="results/{experiment}/recipes/summarise.json",
+    wildcard_constraints:
+        experiment="|".join(map(re.escape, plan.paired)),
+
+
+ruleorder: summarise_and_compare > summarise_experiment
 
 
 rule judge_claims:
@@ -47,7 +56,8 @@ rule pick_example:
     """Keep the locations and polynomials of the one trial that Figure 2 shows."""
     input:
         recipe=recipe("example"),
-        shard=lambda wildcards: plan.example.shards[0],
+        covers=recipe("covers"),
+        stored=lambda wildcards: answers_and_truth(plan.example.shards),
     output:
         example="results/paper/example.json",
         recipe="results/paper/recipes/example.json",
@@ -56,5 +66,5 @@ rule pick_example:
     message:
         "Picking the example trial"
     shell:
-        '"$PYTHON" -Pm pick_example {input:q} {output.example:q} 2> {log:q}'
+        '"$PYTHON" -Pm pick_example {input.recipe:q} {input.covers:q} {output.example:q} 2> {log:q}'
         " && cp {input.recipe:q} {output.recipe:q}"

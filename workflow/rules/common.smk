@@ -1,6 +1,7 @@
 # Validate the config, plan the jobs, and name what each experiment produces.
 
 import os
+import re
 import sys
 
 # Jobs run this Python, and import the same code as this file: the checkout's, if there is one.
@@ -12,30 +13,34 @@ sys.path[:0] = CODE
 os.environ.update(PYTHON=sys.executable)
 os.environ.update(PYTHONPATH=os.pathsep.join(filter(None, [*CODE, os.getenv("PYTHONPATH")])))
 os.environ.update(PYDANTIC_DISABLE_PLUGINS="1")  # each job would search every package for one
+os.environ.update(MPLBACKEND="agg")  # the caller's may need a screen, or Jupyter
 
+from common import internals
+from common.cells import warnings_of_laws
 from common.config import NAME, ConfigError, parse_config
 from common.lock import hold_results
 from common.plan import Plan
-from common.recipes import earlier_studies, offer_recipes
-from snakemake.utils import available_cpu_count
+from common.recipes import OFFERED, earlier_studies, offer_recipes
+from common.shards import DATASET, SHARD
 
 try:
     settings = parse_config(config)
 except ConfigError as error:
     print(f"Error in the config: {error}", file=sys.stderr)
-    os._exit(2)  # Snakemake would add a traceback to any exception
+    sys.exit(2)
 
-DRY_RUN = workflow.output_settings.dryrun
-if workflow.is_main_process and not DRY_RUN:
+internals.take_every_core(workflow)
+MAIN, DRY_RUN = internals.is_main_process(workflow), internals.is_dry_run(workflow)
+if MAIN and not DRY_RUN:
     hold_results()
 LISTED = list(settings.experiments)
 plan = Plan(settings.including(earlier_studies(settings)))
-RECIPES = offer_recipes(plan.recipes, workflow.is_main_process, DRY_RUN)
-
-# A local run takes every core. In a profile, that would also size the jobs of a cluster.
-if workflow.resource_settings.cores is None and workflow.resource_settings.nodes is None:
-    workflow.resource_settings.cores = available_cpu_count()
-    workflow.register_resource("_cores", available_cpu_count())
+RECIPES = OFFERED  # where a job on a cluster finds them written
+if MAIN:
+    RECIPES = offer_recipes(plan.recipes, plan.notes, DRY_RUN)
+    cells = [row.cell for name in LISTED for row in plan.rows[name]]
+    for warning in dict.fromkeys(warnings_of_laws(cells)):
+        print(f"Warning: {warning}.", file=sys.stderr)
 
 FORMATS = ["pdf", "png"]
 PAPER_FIGURES = {
@@ -51,6 +56,8 @@ FINISHED = [name for name in plan.experiments if name == "paper" or Path("result
 
 wildcard_constraints:
     experiment=NAME,
+    start=r"\d+",
+    stop=r"\d+",
 
 
 def recipe(step):
@@ -58,23 +65,16 @@ def recipe(step):
     return lambda wildcards: RECIPES / wildcards.get("experiment", "paper") / f"{step}.json"
 
 
-def shard_of(wildcards):
-    return f"results/_store/trials/{wildcards.dataset}/{wildcards.solver}.npz"
-
-
-def solving_is_forced():
-    asked = workflow.dag_settings
-    forced = [*asked.forcerun, *(asked.targets if asked.forcetargets else [])]
-    solving = ("generate_dataset", "solve_trials", "_store/")
-    return asked.forceall or any(part in str(name) for name in forced for part in solving)
-
-
 def dataset_to_solve(wildcards):
     """A solved shard has a digest of its dataset in its path, so only force can outdate it."""
-    dataset = f"results/_store/datasets/{wildcards.dataset}.npz"
-    if not Path(shard_of(wildcards)).exists() or solving_is_forced():
+    dataset, solved = DATASET.format(**wildcards), Path(SHARD.format(**wildcards)).exists()
+    if not solved or internals.is_forced(workflow, "generate_dataset", "solve_trials", "_store/"):
         return dataset
     return ancient(dataset) if Path(dataset).exists() else []
+
+
+def answers_and_truth(shards):
+    return [file for shard in shards for file in (shard.path, shard.dataset)]
 
 
 def products(names):
@@ -82,7 +82,8 @@ def products(names):
     for name in names:
         figures = PAPER_FIGURES if name == "paper" else [f"studies/{name}"]
         files += expand("figures/{figure}.{format}", figure=figures, format=FORMATS)
-        files += expand("results/{name}/{table}.csv", name=name, table=["summary", "trials"])
-        if name in ("paper", "sensitivity", "clocks"):
-            files.append(f"results/{name}/claims.md")
+        tables = ["trials.csv", "provenance.json", "summary.csv", "summary.tex"]
+        tables += ["comparison.csv"] * (name in plan.paired)
+        tables += ["claims.md"] * (name in ("paper", "sensitivity", "clocks"))
+        files += expand("results/{name}/{table}", name=name, table=tables)
     return files

@@ -1,13 +1,14 @@
 rule generate_dataset:
-    """Draw x, W and Y for one shard of one cell."""
+    """Draw x, W and Y for a span of the trials of one cell."""
     output:
-        "results/_store/datasets/{dataset}.npz",
+        DATASET,
     log:
-        "logs/generate/{dataset}.log",
+        "logs/generate/{draws}_{start}to{stop}.log",
     priority: 2
     params:
-        job=lambda wildcards: plan.datasets[wildcards.dataset],
+        job=lambda wildcards: plan.draws[wildcards.draws],
     message:
-        "Drawing {wildcards.dataset}"
+        "Drawing {wildcards.draws}"
     shell:
-        '"$PYTHON" -Pm generate_dataset {params.job:q} {output:q} 2> {log:q}'
+        '"$PYTHON" -Pm generate_dataset {params.job:q} {wildcards.start} {wildcards.stop}'
+        " {output:q} 2> {log:q}"

@@ -11,7 +11,7 @@ localrules:
 rule archive:
     input:
         products(FINISHED),
-        [plan.shards(name) for name in FINISHED],
+        [shard.path for name in FINISHED for shard in plan.shards(name)],
     log:
         "logs/archive.log",
     params:

@@ -8,13 +8,15 @@ error   better than reported if our whole interval is below half of the paper's 
 reach   replicated if our whole interval is within 10% of the paper's value
 """
 
+import re
 import sys
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import pandas as pd
 
-from blindpoly_cli.files import write
+from common.cells import spell
+from common.package import LAWS, write
 from common.store import SUCCESS, load_table, save_table
 
 
@@ -44,15 +46,16 @@ def main(summary_path: str, csv_path: str, html_path: str, markdown_path: str) -
     summary = load_table(summary_path)
     cells = summary.query("solver == 'scp' and N == 30 and K == 3 and L == 3 and snr_db == inf")
     cells = cells[cells.known == 0]
-    settings = (
-        cells.options + (" clock=" + cells.clock).where(cells.clock != "paper", "")
-    ).str.strip()
+    laws = cells[list(LAWS)].to_dict("records")
+    spelt = [f"{text} {spell(law)}".strip() for text, law in zip(cells.options, laws, strict=True)]
+    settings = pd.Series(spelt, cells.index, dtype=object)
     variants = sorted(dict.fromkeys(settings), key=bool) or [""]
     rows = [row for setting in variants for row in judge(cells[settings == setting], setting)]
     heading, *lines = claims_table(rows) if len(variants) == 1 else variants_table(rows)
     save_table(csv_path, COLUMNS, rows)
     write(html_path, PAGE + pd.DataFrame(lines, columns=heading).to_html(index=False, border=0))
     lines = [heading, ["---"] * len(heading), *lines]
+    lines = [[re.sub(r"[\\|<>*`\[\]]", r"\\\g<0>", cell) for cell in line] for line in lines]
     write(markdown_path, "".join(f"| {' | '.join(line)} |\n" for line in lines))
 
 

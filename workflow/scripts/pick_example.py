@@ -1,28 +1,35 @@
-"""Solve again the trial that Figure 2 shows: the cell's first success, or else its first trial."""
+"""Keep the trial that Figure 2 shows: the cell's first success, or else its first trial."""
 
 import json
 import sys
+from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
-import numpy as np
-
-from blindpoly._fitting.fit import fit
-from blindpoly._paper.metrics import align
-from blindpoly._paper.scenario import Scenario
+from blindpoly import fit, pne
+from common.package import Scenario, align
+from common.shards import Shard, parts, read_covers
 from common.store import SUCCESS, load_arrays, save_json
 
 
-def main(recipe_path: str, shard: str, output: str) -> None:
+def main(recipe_path: str, covers_path: str, output: str) -> None:
     recipe = json.loads(Path(recipe_path).read_bytes())
-    cell, job = Scenario(**recipe["cell"]), recipe["job"]
-    trial = int(np.argmax(load_arrays(shard, "pne")["pne"] < SUCCESS))
-    x, W, Y, _ = (a[0] for a in cell.draw(recipe["seed"], trial, trial + 1))
-    known = np.where(cell.known_rows, x, np.nan)
-    x_hat = align(fit(Y, cell.K - 1, job["solver"], cell.nominal, known, **job["options"]).x, x)
-    W_hat = fit(Y, cell.K - 1, known=x_hat).coefficients  # V(x̂)⁺Y
+    cell, shards = Scenario(**recipe["cell"]), read_covers(covers_path)[recipe["name"]]
+    every = trials(shards, recipe["trials"])
+    successes = (t for t in every if pne(t["x_hat"], t["x"], cell.period) < SUCCESS)
+    shown = next(successes, None) or next(trials(shards, 1))
+    shown["x_hat"] = align(shown["x_hat"], shown["x"])
+    shown["W_hat"] = fit(shown.pop("Y"), cell.K - 1, known=shown["x_hat"]).coefficients  # V(x̂)⁺Y
     labels = {"solver": recipe["solver"], "options": recipe["options"], **recipe["cell"]}
-    arrays = {"nominal": cell.nominal, "x": x, "W": W, "x_hat": x_hat, "W_hat": W_hat}
-    save_json(output, labels | {"trial": trial} | arrays)
+    save_json(output, labels | {"nominal": cell.nominal} | shown)
+
+
+def trials(shards: list[Shard], count: int) -> Iterator[dict[str, Any]]:
+    for shard, wanted in parts(shards, count):
+        arrays = load_arrays(shard.dataset, "x", "W", "Y")
+        arrays["x_hat"] = load_arrays(shard.path, "x")["x"]
+        for row in range(wanted.start, wanted.stop):
+            yield {"trial": shard.start + row} | {name: a[row] for name, a in arrays.items()}
 
 
 if __name__ == "__main__":

@@ -14,6 +14,7 @@ from matplotlib.lines import Line2D
 from numpy.polynomial.polynomial import polyval
 
 from common import drawing
+from common.cells import CELL
 from common.drawing import AXIS_LABELS, COLUMN, PAGE
 from common.store import ADDED, load_json, load_table
 
@@ -26,17 +27,21 @@ ABOVE: dict[str, Any] = {"loc": "lower center", "bbox_to_anchor": (0.5, 1)}
 def main(summary_path: str, example_path: str, folder: str) -> None:
     summary, example = load_table(summary_path), load_json(example_path)
     example = ADDED | example
-    same = [summary[key] == float(example[key]) for key in ["N", "K", "L", "snr_db", "known"]]
-    same += [summary[key] == example[key] for key in ["clock", "solver", "options"]]
+    example["snr_db"] = float(example["snr_db"])  # JSON holds infinity as text
+    solver = summary[
+        (summary.solver == example["solver"]) & (summary.options == example["options"])
+    ]
+    others = [key for key in CELL if key != "delta"]
+    same = np.all([solver[key] == example[key] for key in others], axis=0)
     panels = {
-        "pne": partial(pne_panel, summary[np.all(same, axis=0)]),
+        "pne": partial(pne_panel, solver[same]),
         "locations": partial(locations_panel, example),
         "polynomials": partial(polynomials_panel, example),
     }
     figures = {f"figure2_{name}": row_of(COLUMN, panel) for name, panel in panels.items()}
     figures["figure2"] = row_of(PAGE, *panels.values())
     figures["figure1"] = illustration()
-    figures["all_shapes"] = all_shapes(summary[same[-1] & same[-2]])
+    figures["all_shapes"] = all_shapes(solver)
     for name, figure in figures.items():
         for suffix in ("pdf", "png"):
             drawing.save(figure, Path(folder, f"{name}.{suffix}"))
@@ -108,7 +113,7 @@ def all_shapes(summary: pd.DataFrame) -> Figure:
     figure = Figure(figsize=(PAGE, 2.7))
     metrics = ["mean_pne", "median_pne", "success_rate"]
     for axes, metric in zip(figure.subplots(1, 3), metrics, strict=True):
-        for label, rows in drawing.groups(summary, ["N", "K", "L", "snr_db", "clock", "known"]):
+        for label, rows in drawing.groups(summary, [key for key in CELL if key != "delta"]):
             drawing.curve(axes, rows.delta, rows, metric, label=label)
         axes.set_xlabel(AXIS_LABELS["delta"])
     figure.suptitle(drawing.title(summary), fontsize="medium")

@@ -1,15 +1,17 @@
 """Execute a notebook in its own folder, and save it with its outputs."""
 
+import os
 import sys
 from pathlib import Path
 
 import nbformat
 from nbclient import NotebookClient
 
-from blindpoly_cli.files import write
+from common.package import write
 
 
 def main(source: str, output: str) -> None:
+    os.environ.pop("MPLBACKEND", None)  # so that the kernel puts its figures in the notebook
     notebook = nbformat.read(source, as_version=4)
     folder = {"metadata": {"path": str(Path(source).parent)}}
     NotebookClient(notebook, timeout=600, resources=folder, record_timing=False).execute()

@@ -1,93 +1,77 @@
-"""Solve one dataset, and score each trial.
-
-The solver gets Y, the nominal clock and the cell's known locations. The rest of the truth only
-scores it.
-"""
+"""Solve one dataset, and store the answers. The true locations are not even read."""
 
 import gc
 import json
 import sys
 import time
+from collections.abc import Callable, Iterator
+from functools import partial, wraps
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from blindpoly._curves.fisher import unbiased_bound
-from blindpoly._curves.posterior import bayesian_bound
-from blindpoly._fitting.fit import fit
-from blindpoly._paper.metrics import align, pne
-from blindpoly._paper.model import vandermonde
-from blindpoly._paper.scenario import Draws, Scenario
-from blindpoly._result import Fit, concatenate
-from blindpoly._support.arrays import Array, ratio
-from common.digest import solver_code
+from blindpoly import Fit, fit
+from common import own
+from common.digest import stop_if_edited
 from common.environment import numerical_environment
-from common.store import load_arrays, save_arrays
+from common.package import Array
+from common.store import load_arrays, save_arrays, save_json
 
 BLOCK = 1000  # trials at a time, which bounds the memory
+Given = dict[str, Array]
 
 
-def main(job_json: str, dataset: str, output: str) -> None:
-    job, arrays = json.loads(job_json), load_arrays(dataset)
-    if solver_code(job["solver"]) != job["code"]:
-        sys.exit("The code was edited during this run. Run the same command again.")
-    source = json.loads(arrays.pop("job").item())
-    cell, blocks, began = Scenario(**source["cell"]), [], time.perf_counter()
-    for first in range(0, len(arrays["Y"]), BLOCK):
-        draws = Draws(**{name: a[first : first + BLOCK] for name, a in arrays.items()})
-        blocks.append(score(solve(draws, cell, job), draws, cell))
-    print(f"solved in {time.perf_counter() - began:.2f} s", file=sys.stderr)
-    columns = {name: np.concatenate([block[name] for block in blocks]) for name in blocks[0]}
-    trial, environment = np.arange(source["start"], source["stop"]), numerical_environment()
-    save_arrays(output, {"trial": trial, **columns, "environment": json.dumps(environment)})
+def main(job_json: str, dataset: str, start: str, output: str) -> None:
+    job = json.loads(job_json)
+    given = load_arrays(dataset, "Y", "degree", "nominal", "known", "label")
+    if own.is_own(job["solver"]):
+        results, seconds = solve_with_own(given, job["solver"], job["options"], int(start))
+    else:
+        first = given | {name: given[name][:1] for name in ("Y", "known")}
+        list(solve(first, job["solver"], job["options"]))  # compile and import before the clock
+        results, seconds = timed(solve(given, job["solver"], job["options"]))
+    stop_if_edited(job)
+    # The time has a file of its own, so that the shard is the same byte for byte in every run.
+    save_json(str(Path(output).with_suffix(".json")), {"seconds": seconds})
+    save_arrays(output, answers(results) | {"environment": json.dumps(numerical_environment())})
 
 
-def solve(draws: Draws, cell: Scenario, job: dict[str, Any]) -> Fit:
-    def run(Y: Array, known: Array | None) -> Fit:
-        return fit(Y, cell.K - 1, job["solver"], cell.nominal, known, **job["options"])
-
-    if not cell.known:
-        return run(draws.Y, None)
-    known = np.where(cell.known_rows, draws.x, np.nan)
-    return concatenate([run(Y[None], x) for Y, x in zip(draws.Y, known, strict=True)])
+def solve(given: Given, solver: str | Callable[..., Any], options: dict[str, Any]) -> Iterator[Fit]:
+    size = BLOCK if np.isnan(given["known"]).all() else 1  # a batch shares its known locations
+    for first in range(0, len(given["Y"]), size):
+        Y, known = given["Y"][first : first + size], given["known"][first]
+        yield fit(Y, int(given["degree"]), solver, given["nominal"], known, **options)
 
 
-def score(result: Fit, draws: Draws, cell: Scenario) -> dict[str, Array]:
-    scale = cell.N * cell.period  # of PNE
-    bound, bayes_bound = bounds(draws, cell)
-    unaligned = np.linalg.norm(result.x - draws.x, axis=1) / scale
-    columns = {
-        "pne": pne(result.x, draws.x, cell.period),
-        "status": result.status.astype(str),
-        "iterations": result.iterations,
-        "residual": result.residual,
-        "coverage": coverage(result, draws.x, cell),
-        "bound": bound / scale,
-        "clock_pne": pne(cell.nominal, draws.x, cell.period),
-        "jitter": np.abs(draws.x - cell.nominal).max(axis=1) / cell.period,
-        "bayes_bound": bayes_bound / scale,
-        "unaligned_pne": np.where(cell.known >= 2, unaligned, np.nan),
-    }
-    taken = {*columns, *vars(cell), "solver", "options", "trial"}
-    return columns | {f"solver_{k}" if k in taken else k: v for k, v in result.details.items()}
+def solve_with_own(
+    given: Given, name: str, options: dict[str, Any], start: int
+) -> tuple[list[Fit], float]:
+    trial = start - 1
+    with own.running(name, lambda: f"{given['label']}, trial {trial}") as function:
+
+        @wraps(bound := partial(function, **options))  # an option may be called like one of fit's
+        def counted(*arguments: Any, **offered: Any) -> Any:
+            nonlocal trial
+            trial += 1
+            return bound(*arguments, **offered)
+
+        return timed(solve(given, counted, {}))
 
 
-def bounds(draws: Draws, cell: Scenario) -> tuple[Array, Array]:
-    """Return the least RMS error of an unbiased solver, and of one that may lean on the clock."""
-    if not draws.sigma.any() or cell.known == cell.N:
-        return np.zeros(len(draws.x)), np.zeros(len(draws.x))
-    truth = draws.x, vandermonde(draws.x, cell.K) @ draws.W, cell.K, draws.sigma
-    rows = cell.known_rows
-    return unbiased_bound(*truth, rows), bayesian_bound(*truth, cell.jitter, rows)
+def timed(results: Iterator[Fit]) -> tuple[list[Fit], float]:
+    began = time.perf_counter()
+    return list(results), time.perf_counter() - began
 
 
-def coverage(result: Fit, x: Array, cell: Scenario) -> Array:
-    """Return the share of the unknown locations within 1.96 `x_std`, in the frame of `x_std`."""
-    rows, placed = cell.known_rows, result.x if cell.known >= 2 else align(result.x, x)
-    if cell.known == 1:
-        placed += (x - placed)[:, rows]
-    margin = 1.96 * result.x_std * ratio(placed.std(axis=1), result.x.std(axis=1))[:, None]
-    return np.mean((np.abs(placed - x) <= margin)[:, ~rows | rows.all()], axis=1)
+def answers(results: list[Fit]) -> dict[str, Array]:
+    names = ["x", "x_std", "status", "iterations", "residual"]
+    arrays = {name: np.concatenate([getattr(r, name) for r in results]) for name in names}
+    details = list(dict.fromkeys(name for result in results for name in result.details))
+    for index, name in enumerate(details):  # by number, as a name can be any text
+        parts = [r.details.get(name, np.full(len(r.x), np.nan)) for r in results]
+        arrays[f"detail{index}"] = np.concatenate(parts)
+    return arrays | {"status": arrays["status"].astype(str), "details": np.array(details, str)}
 
 
 if __name__ == "__main__":

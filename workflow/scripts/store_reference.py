@@ -3,13 +3,13 @@
 import sys
 from pathlib import Path
 
-from blindpoly_cli.files import write
+from common.package import write
 
 
 def main(*names: str) -> None:
     for name in names:
         Path("reference", name).mkdir(parents=True, exist_ok=True)
-        for file in ("summary.csv", "provenance.json", "claims.md"):
+        for file in ("summary.csv", "comparison.csv", "provenance.json", "claims.md"):
             if (source := Path("results", name, file)).exists():
                 write(Path("reference", name, file), source.read_bytes())
 

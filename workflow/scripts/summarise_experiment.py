@@ -1,22 +1,22 @@
-"""Write an experiment's trials, its summary and its provenance, one shard at a time."""
+"""Reduce each solver's trials in each cell to one row, and compare the solvers in pairs."""
 
 import json
-import shutil
-import subprocess
 import sys
 from collections.abc import Iterator
-from importlib.metadata import distributions
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
-from blindpoly import __version__
 from common import intervals
-from common.store import SUCCESS, load_arrays, save_json, save_table
+from common.cells import labels
+from common.latex import summary_table
+from common.package import Array, Scenario, require, write
+from common.store import SCORES, SUCCESS, reading, save_table
 
-ROOT = Path(__file__).parents[2]
 Row = dict[str, Any]
+TIE = 1e-9  # two errors whose ratio is this near to 1 differ by round-off
 UNDER_NOISE = [
     "median_pne_over_bound",
     "rms_pne_over_bound",
@@ -26,98 +26,99 @@ UNDER_NOISE = [
 ]
 
 
-def main(recipe_path: str, summary_path: str, trials_path: str, provenance_path: str) -> None:
-    recipe = json.loads(Path(recipe_path).read_bytes())
-    rows = recipe["rows"]
-    columns = dict.fromkeys(name for row in rows for name in next(trials(row)))
-    save_table(trials_path, columns, (trial for row in rows for trial in trials(row)))
-    save_json(provenance_path, provenance(recipe))
-    summary = [labels(row) | summarise(row) for row in rows]
-    save_table(summary_path, summary[0], summary)  # last, so that a summary means all is there
+def main(recipe_path: str, trials_path: str, summary_path: str, latex_path: str) -> None:
+    recipe, summary, errors = json.loads(Path(recipe_path).read_bytes()), [], {}
+    metrics = list(recipe["metrics"])
+    for row, trials in zip(recipe["rows"], cell_by_cell(trials_path, recipe), strict=True):
+        cell, solver = Scenario(**row["cell"]), (row["solver"], row["options"])
+        summary.append(label(solver, cell) | summarise(trials, cell) | averages(trials, metrics))
+        errors[solver, cell] = trials["pne"]
+
+    baseline, comparison = tuple(recipe["baseline"]), Path(summary_path).with_stem("comparison")
+    against = {"baseline": baseline[0], "baseline_options": baseline[1]}
+    pairs = [
+        label(solver, cell) | against | compare(pne, errors[baseline, cell])
+        for (solver, cell), pne in errors.items()
+        if solver != baseline
+    ]
+    if pairs:
+        save_table(str(comparison), pairs[0], pairs)
+    else:
+        comparison.unlink(missing_ok=True)
+    write(latex_path, summary_table(summary, metrics))
+    own = [f"{average}_{name}" for name in metrics for average in ("mean", "median")]
+    save_table(summary_path, summary[0], summary, own)  # last, so that a summary means all is there
 
 
-def labels(row: Row) -> Row:
-    cell = {
-        name: row["cell"][name] for name in ("N", "K", "L", "delta", "snr_db", "clock", "known")
-    }
-    return {"solver": row["solver"], "options": row["options"], **cell}
+def cell_by_cell(path: str, recipe: Row) -> Iterator[dict[str, Array]]:
+    """Yield the trials of one row of the summary at a time, which bounds the memory."""
+    columns, count = [*SCORES, "bayes_bound", "unaligned_pne", *recipe["metrics"]], 0
+    options: Any = {"usecols": columns, "float_precision": "round_trip"}
+    with reading(path), pd.read_csv(path, chunksize=recipe["trials"], **options) as chunks:
+        for chunk in chunks:
+            count += len(chunk)
+            yield {name: column.to_numpy() for name, column in chunk.items()}
+        require(count == recipe["trials"] * len(recipe["rows"]), "trials are missing")
 
 
-def trials(row: Row) -> Iterator[Row]:
-    for shard in row["shards"]:
-        label, arrays = labels(row), load_arrays(shard)
-        del arrays["environment"]
-        for values in zip(*(a.tolist() for a in arrays.values()), strict=True):
-            cells = (None if value != value else value for value in values)  # NaN is left empty
-            yield label | dict(zip(arrays, cells, strict=True))
+def label(solver: tuple[str, str], cell: Scenario) -> Row:
+    return {"solver": solver[0], "options": solver[1], **labels(cell)}
 
 
-def summarise(row: Row) -> Row:
+def summarise(trials: dict[str, Array], cell: Scenario) -> Row:
     """Every trial counts, whatever its status."""
-
-    def parts(name: str) -> Iterator[Any]:
-        return (load_arrays(shard, name)[name] for shard in row["shards"])
-
-    def column(name: str) -> Any:
-        return np.concatenate(list(parts(name)))
-
-    def share(status: str) -> float:
-        return sum(int(np.sum(part == status)) for part in parts("status")) / len(pne)
-
-    pne = column("pne")
-    estimates: Row = {
-        "mean_pne": intervals.mean(pne),
-        "median_pne": intervals.median(pne),
-        "success_rate": intervals.rate(pne < SUCCESS),
-        "median_jitter": intervals.median(column("jitter")),
-    }
-    unaligned = intervals.median(column("unaligned_pne")) if row["cell"]["known"] >= 2 else None
-    estimates["median_unaligned_pne"] = unaligned or (None, None, None)
-    summary: Row = {"trials": len(pne)}
-    for name, interval in estimates.items():
-        summary |= zip([name, f"{name}_low", f"{name}_high"], interval, strict=True)
-    summary |= {f"{status}_rate": share(status) for status in ("converged", "collapsed", "misfit")}
+    pne = trials["pne"]
+    unaligned = intervals.median(trials["unaligned_pne"]) if cell.known >= 2 else (None,) * 3
+    summary = {"trials": len(pne)} | with_intervals(
+        mean_pne=intervals.mean(pne),
+        median_pne=intervals.median(pne),
+        success_rate=intervals.rate(pne < SUCCESS),
+        median_jitter=intervals.median(trials["jitter"]),
+        median_unaligned_pne=unaligned,
+    )
+    for status in ("converged", "collapsed", "misfit"):
+        summary[f"{status}_rate"] = np.mean(trials["status"] == status)
     for name in ("iterations", "clock_pne", "bound", "bayes_bound"):
-        summary[f"median_{name}"] = float(np.median(column(name)))
+        summary[f"median_{name}"] = float(np.median(trials[name]))
     summary |= dict.fromkeys(UNDER_NOISE)
     if summary["median_bound"]:
-        for name in ("bayes_bound", "clock_pne"):
-            summary[f"rms_pne_over_{name.removesuffix('_pne')}"] = rms(pne) / (
-                rms(column(name)) or np.nan
-            )
-        pne /= column("bound")
-        summary["median_pne_over_bound"], summary["rms_pne_over_bound"] = np.median(pne), rms(pne)
-        summary["coverage"] = column("coverage").mean()
+        over_bound = pne / trials["bound"]
+        summary["median_pne_over_bound"] = np.median(over_bound)
+        summary["rms_pne_over_bound"] = rms(over_bound)
+        summary["coverage"] = trials["coverage"].mean()
+        summary["rms_pne_over_bayes_bound"] = rms(pne) / (rms(trials["bayes_bound"]) or np.nan)
+        summary["rms_pne_over_clock"] = rms(pne) / (rms(trials["clock_pne"]) or np.nan)
     return summary
 
 
-def rms(values: Any) -> Any:
-    return np.sqrt(np.mean(values**2))
-
-
-def provenance(recipe: Row) -> Row:
-    shards = (shard for row in recipe["rows"] for shard in row["shards"])
-    used = {load_arrays(shard, "environment")["environment"].item() for shard in shards}
-    installed = {package.name.lower(): package.version for package in distributions()}
+def averages(trials: dict[str, Array], metrics: list[str]) -> Row:
     return {
-        "config": recipe["config"],
-        "solvers": recipe["solvers"],
-        "code": {"version": __version__, "commit": commit()},
-        "solved_with": [json.loads(environment) for environment in sorted(used)],
-        "summarised_with": dict(sorted(installed.items())),
+        f"{f.__name__}_{name}": f(trials[name]) for name in metrics for f in (np.mean, np.median)
     }
 
 
-def commit() -> str | None:
-    """Return the checkout's commit, marked if its code has been edited since."""
-    if not ((ROOT / ".git").exists() and shutil.which("git")):
-        return None
+def compare(pne: Array, baseline: Array) -> Row:
+    """Compare two solvers trial by trial. Two successes tie: what is left of them is round-off."""
+    ratio = np.maximum(pne, SUCCESS) / np.maximum(baseline, SUCCESS)
+    wins, losses = int(np.sum(ratio < 1 - TIE)), int(np.sum(ratio > 1 + TIE))
+    estimates = with_intervals(
+        median_pne_ratio=intervals.median(ratio),
+        success_rate_difference=intervals.paired_difference(pne < SUCCESS, baseline < SUCCESS),
+    )
+    counts = {"wins": wins, "ties": len(pne) - wins - losses, "losses": losses}
+    return {"trials": len(pne)} | estimates | counts
 
-    def git(*words: str) -> str:
-        return subprocess.run(["git", *words], cwd=ROOT, capture_output=True, text=True).stdout
 
-    edited = git("status", "--porcelain", "src", "workflow", "Snakefile")
-    return git("rev-parse", "HEAD").strip() + "-edited" * bool(edited)
+def with_intervals(**estimates: tuple[Any, ...]) -> Row:
+    return {
+        name + end: value
+        for name, interval in estimates.items()
+        for end, value in zip(("", "_low", "_high"), interval, strict=True)
+    }
+
+
+def rms(values: Array) -> Any:
+    return np.sqrt(np.mean(values**2))
 
 
 if __name__ == "__main__":

@@ -9,10 +9,11 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
+from common.cells import CELL, spell
 from common.store import SUCCESS, load_table
 
 REFERENCE = Path(__file__).parents[2] / "reference/paper/summary.csv"
-KEYS = ["solver", "options", "N", "K", "L", "delta", "snr_db", "clock", "known", "trials"]
+KEYS = ["solver", "options", *CELL, "trials"]
 TIPPED = 0.005  # the share of trials that may end the other way
 
 
@@ -32,9 +33,7 @@ def tolerances(reference: Any) -> dict[str, float]:
 def differences(reference_path: str, summary_path: str) -> Iterator[str]:
     old, new = (load_table(path).set_index(KEYS) for path in (reference_path, summary_path))
     for key in old.index.union(new.index):
-        cell = " ".join(
-            f"{name}={value}" for name, value in zip(KEYS, key, strict=True) if value != ""
-        )
+        cell = spell(dict(zip(KEYS, key, strict=True)))
         if key not in old.index or key not in new.index:
             yield f"{cell}: only in {'the reference' if key in old.index else 'this run'}"
             continue

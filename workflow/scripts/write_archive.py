@@ -13,9 +13,10 @@ from tempfile import TemporaryDirectory
 import yaml
 
 from blindpoly import __version__
-from blindpoly_cli.files import atomic
 from common.config import parse_config
-from common.recipes import OFFERED, kept_recipe
+from common.package import atomic
+from common.recipes import OFFERED
+from common.shards import read_covers
 
 ROOT = Path(__file__).parents[2]
 SOURCE = """.ci .gitignore CITATION.cff LICENSE Makefile README.md Snakefile benchmarks docs
@@ -83,8 +84,8 @@ def figures(names: list[str]) -> dict[str, Path]:
 def results(names: list[str]) -> Iterator[tuple[str, Path]]:
     """Datasets are left out, for a seed gives them back."""
     for name in names:
-        rows = json.loads(kept_recipe(f"{name}/summarise").read_bytes())["rows"]
-        yield from walk(Path(), f"results/{name}", *(s for row in rows for s in row["shards"]))
+        covers = read_covers(OFFERED / name / "covers.json").values()
+        yield from walk(Path(), f"results/{name}", *(s.path for cover in covers for s in cover))
 
 
 def config() -> bytes:

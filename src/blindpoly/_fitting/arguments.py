@@ -5,13 +5,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from .._paper.model import MAX_DEGREE, MAX_ENTRIES
 from .._support.arrays import Array
-from .._support.checks import require
+from .._support.checks import is_whole, require
 from .._support.numbers import as_channels, as_locations
 
-MAX_DEGREE = 20
 MAX_CHANNELS = 10_000
-MAX_ENTRIES = 2 * 10**8  # of N·max(L, K²) in one trial: about 1.6 GB for the largest array
 
 
 class Data(NamedTuple):
@@ -48,9 +47,8 @@ def channels(Y: Any) -> Array:
 
 
 def check_size(N: int, L: int, degree: Any) -> None:
-    whole = isinstance(degree, int | np.integer) and not isinstance(degree, bool)
     require(
-        whole and 1 <= degree <= MAX_DEGREE,
+        is_whole(degree) and 1 <= degree <= MAX_DEGREE,
         f"degree must be a whole number from 1 to {MAX_DEGREE}, not {degree!r}",
     )
     require(L <= MAX_CHANNELS, f"{L:,} channels are past the limit of {MAX_CHANNELS:,}")

@@ -1,5 +1,6 @@
 """The public entry point."""
 
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from typing import Any
@@ -12,7 +13,8 @@ from .._result import Fit, concatenate, only_trial
 from . import arguments, gaps, units
 from .arguments import Data
 from .degree import PATIENCE, choose_degree
-from .solving import solve, withdraw_misfits
+from .function import check_options, solve_each
+from .solving import completed, solve, withdraw_misfits
 from .verdict import judge
 
 CHUNK = 2**16  # entries of Y that are solved together: enough to hide Python, few enough to cache
@@ -21,7 +23,7 @@ CHUNK = 2**16  # entries of Y that are solved together: enough to hide Python, f
 def fit(
     Y: ArrayLike,
     degree: int | None = None,
-    solver: str = "auto",
+    solver: str | Callable[..., Any] = "auto",
     nominal: ArrayLike | None = None,
     known: ArrayLike | None = None,
     *,
@@ -35,7 +37,9 @@ def fit(
     Y : (N, L), a row for each sample and a column for each channel, or (trials, N, L).
         NaN marks an empty cell.
     degree : K − 1. Chosen from the data if omitted.
-    solver : auto, likelihood, algebraic, scp, alternating or selection.
+    solver : auto, likelihood, algebraic, scp, alternating or selection. Or a function
+        f(Y, degree, nominal, **options) for one trial, which returns x, or a dict with `x` and
+        further numbers for `details`. It also gets `known` and a seeded `rng` if it names them.
     nominal : (N,) the intended locations, in any units. `auto` weighs them against the data, and
         local solvers start there.
     known : (N,) locations to hold fixed, with NaN where unknown.
@@ -58,23 +62,26 @@ def fit(
     arguments.check_size(N, L, 1 if degree is None else degree)
     nominal = arguments.nominal_locations(nominal, B, N)
     data = Data(batch, nominal, arguments.known_locations(known, N))
-    settings = _solvers.parse_options(solver, options)
+    if callable(solver):
+        check_options(solver, name := getattr(solver, "__name__", type(solver).__name__), options)
+        fit_chunk = partial(_fit_own, solver, name, options, degree=degree)
+    else:
+        settings = _solvers.parse_options(solver, options)
+        fit_chunk = partial(_fit_named, solver, settings, degree=degree)
     threads = arguments.threads(workers)
 
     # Trials with empty cells or a degree of their own have shapes of their own.
     alone = degree is None or not data.complete.all()
     size = 1 if alone else min(max(CHUNK // (N * L), 1), -(-B // threads))
     chunks = (data.trials(slice(first, first + size)) for first in range(0, B, size))
-    fit_chunk = partial(_fit_chunk, degree=degree, solver=solver, options=settings)
     with ThreadPoolExecutor(threads) as pool:
         parts = list((map if threads == 1 else pool.map)(fit_chunk, chunks))
     return concatenate(parts) if Y.ndim == 3 else only_trial(parts[0])
 
 
-def _fit_chunk(data: Data, degree: int | None, solver: str, options: _solvers.BaseOptions) -> Fit:
-    arguments.check_rows(data, int(degree or 1))
+def _fit_named(solver: str, options: _solvers.BaseOptions, data: Data, degree: int | None) -> Fit:
     weighed = data.nominal is not None and data.blind and _solvers.weighs_clock(solver)
-    K = 1 + int(degree or choose_degree(data.rows(data.complete), weighed))
+    K = _order(data, degree, weighed)
     if data.blind:
         _solvers.check_shape(solver, int(data.complete.sum()), K, data.Y.shape[2], options)
     filled = gaps.fill(data, K, solver, options) if weighed else gaps.fill(data, K)
@@ -85,3 +92,20 @@ def _fit_chunk(data: Data, degree: int | None, solver: str, options: _solvers.Ba
     withdraw_misfits(problem, solution, solver)
     result = units.restore(filled.data, unit, problem, solution, solver)
     return gaps.reopen(result, filled, data.known)
+
+
+def _fit_own(
+    solver: Callable[..., Any], name: str, options: dict[str, Any], data: Data, degree: int | None
+) -> Fit:
+    K = _order(data, degree, weighed=False)
+    filled = gaps.fill(data, K)
+    problem, unit = units.strip(filled.data, K)
+    solution = completed(problem, partial(solve_each, solver, options, filled.data, K - 1))
+    judge(problem, solution, np.flatnonzero(filled.placed), 0 if degree else PATIENCE)
+    result = units.restore(filled.data, unit, problem, solution, name)
+    return gaps.reopen(result, filled, data.known)
+
+
+def _order(data: Data, degree: int | None, weighed: bool) -> int:
+    arguments.check_rows(data, int(degree or 1))
+    return 1 + int(degree or choose_degree(data.rows(data.complete), weighed))

@@ -1,5 +1,7 @@
 """Call a solver, and complete its answer with the known locations, the curve and `x_std`."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from .. import _solvers
@@ -11,12 +13,17 @@ from .._support.arrays import Array, ratio
 
 
 def solve(problem: Problem, solver: str, options: _solvers.BaseOptions) -> Solution:
+    return completed(problem, lambda: _solvers.load(solver).solve(problem, options))
+
+
+def completed(problem: Problem, search: Callable[[], Solution]) -> Solution:
     if np.isfinite(problem.known).all():  # plain regression
         x = np.tile(problem.known, (len(problem.Y), 1))
         return Solution(x, on_grid=True, x_std=np.zeros_like(x))
 
-    solution = _solvers.load(solver).solve(problem, options)
-    lost = ~np.isfinite(solution.x).all(axis=1)
+    solution = search()
+    largest = np.abs(solution.x).max(axis=1)
+    lost = ~(largest < np.finfo(float).max / 4)  # not finite, or its span overflows
     if lost.any():
         solution.x[lost], solution.curve = 0, None
         solution.flag(lost, Status.COLLAPSED, "the solver returned locations that are not finite")

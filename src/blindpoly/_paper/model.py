@@ -12,6 +12,9 @@ from numpy.typing import ArrayLike
 from .._support.arrays import Array, outside
 from .._support.numbers import as_locations
 
+MAX_DEGREE = 20
+MAX_ENTRIES = 2 * 10**8  # of the largest array, which then takes 1.6 GB
+
 
 def vandermonde(x: ArrayLike, K: int) -> Array:
     """Return V(x), whose K columns are 1, x, …, x^(K−1). Shape (..., N) gives (..., N, K)."""

@@ -2,13 +2,16 @@
 
 import hashlib
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from .._support.arrays import Array
-from .clocks import CLOCKS, RMS, quantile
-from .model import vandermonde
+from .._support.checks import require
+from .clocks import RMS, Law
+from .laws import LAWS
+from .model import MAX_DEGREE, vandermonde
 
 
 class Draws(NamedTuple):
@@ -16,21 +19,29 @@ class Draws(NamedTuple):
     W: Array  # (trials, K, L)
     Y: Array  # (trials, N, L)
     sigma: Array  # (trials,) standard deviation of the noise
+    nominal: Array  # (N,) the even clock
+    known: Array  # (trials, N) the locations that a solver is given, NaN for the others
 
 
 @dataclass(frozen=True)
 class Scenario:
-    """One cell of an experiment."""
+    """One cell of an experiment. A number is annotated with its least and its greatest value.
 
-    N: int
-    K: int
-    L: int
-    delta: float
-    snr_db: float = np.inf
-    low: float = -3.0
-    high: float = 3.0
-    clock: str = "paper"
-    known: int = 0  # how many true locations the solver is given
+    A field added here becomes an argument of `simulate`, a key of the config that can be swept,
+    and a column of every table.
+    """
+
+    N: Annotated[int, 3, np.inf]
+    K: Annotated[int, 2, MAX_DEGREE + 1]
+    L: Annotated[int, 1, np.inf]
+    delta: Annotated[float, 0, 1e6]
+    snr_db: Annotated[float, -100, np.inf] = np.inf
+    low: Annotated[float, -1e6, 1e6] = -3.0  # `domain` gives both ends
+    high: Annotated[float, -1e6, 1e6] = 3.0
+    clock: str | Law = "paper"
+    known: Annotated[int, 0, np.inf] = 0  # how many true locations the solver is given
+    noise: str | Law = "gaussian"
+    coefficients: str | Law = "gaussian"
 
     @property
     def period(self) -> float:
@@ -50,22 +61,32 @@ class Scenario:
         """A mask of rows, evenly spread from the first to the last."""
         return np.isin(np.arange(self.N), np.linspace(0, self.N - 1, self.known).round())
 
+    @property
+    def shapes(self) -> dict[str, tuple[int, ...]]:
+        """What each law draws for one trial."""
+        return {"clock": (self.N,), "coefficients": (self.K, self.L), "noise": (self.N, self.L)}
+
     def draw(self, seed: int, start: int, stop: int) -> Draws:
         """Draw trials `start` to `stop` − 1. Each depends on the seed, the cell and its index only.
 
-        W is standard normal. The noise has variance mean(Y²)·10^(−SNR/10). Cells that differ only
-        in `clock` or `known` share their random numbers.
+        The noise has variance mean(Y²)·10^(−SNR/10). Cells that differ only in their laws or in
+        `known` share their uniform numbers.
         """
-        N, K, L = self.N, self.K, self.L
-        uniform = self._uniform(seed, start, stop, N + K * L + N * L)
-        jitter, weights, noise = np.split(uniform, [N, N + K * L], axis=1)
-        x = self.nominal + CLOCKS[self.clock](jitter) * self.delta * self.period / 2
-        W = quantile(weights).reshape(-1, K, L)
-        Y = vandermonde(x, K) @ W
+        ends = np.cumsum([np.prod(shape) for shape in self.shapes.values()])
+        jitter, weights, noise = np.split(self._uniform(seed, start, stop, ends[-1]), ends[:-1], 1)
+        size = RMS if callable(self.clock) else 1  # a named clock has this size already
+        x = self.nominal + size * self.apply("clock", jitter) * self.delta * self.period / 2
+        W = self.apply("coefficients", weights)
+        Y = vandermonde(x, self.K) @ W
         sigma = np.sqrt(np.mean(Y**2, axis=(1, 2))) * 10 ** (-self.snr_db / 20)
         if sigma.any():
-            Y += sigma[:, None, None] * quantile(noise).reshape(Y.shape)
-        return Draws(x, W, Y, sigma)
+            Y += sigma[:, None, None] * self.apply("noise", noise)
+        return Draws(x, W, Y, sigma, self.nominal, np.where(self.known_rows, x, np.nan))
+
+    def apply(self, key: str, uniform: Array) -> Array:
+        """Pass uniform numbers, a row for each trial, through one of the laws."""
+        law, p = getattr(self, key), uniform.reshape(-1, *self.shapes[key]).copy()
+        return checked_draws(key, (law if callable(law) else LAWS[key][law])(p), p)
 
     def _uniform(self, seed: int, start: int, stop: int, width: int) -> Array:
         """Return rows `start` to `stop` − 1 of this cell's endless table of numbers in (0, 1).
@@ -76,5 +97,14 @@ class Scenario:
         cell = [self.N, self.K, self.L, self.delta, self.snr_db, self.low, self.high]
         name = " ".join([str(seed), *(float(value + 0.0).hex() for value in cell)])
         bits = np.random.PCG64(int.from_bytes(hashlib.sha256(name.encode()).digest()))
-        bits.advance(start * width)
+        bits.advance(start * int(width))
         return ((bits.random_raw((stop - start, width)) >> 12) + 0.5) / 2**52
+
+
+def checked_draws(key: str, drawn: ArrayLike, p: Array) -> Array:
+    """Return what a law drew from p as floats, or raise ValueError."""
+    drawn, what = np.asarray(drawn), f"the law given as {key} returned"
+    require(drawn.shape == p.shape, f"{what} the shape {drawn.shape}, not {p.shape}")
+    usable = drawn.dtype.kind in "biuf" and np.isfinite(drawn).all()
+    require(usable, f"{what} values that are not finite, real numbers")
+    return drawn.astype(float)

@@ -17,7 +17,7 @@ from typing import Any
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator
 
-from .._support.checks import require, spelt_number
+from .._support.checks import require, spelt_number, suggest
 
 
 class BaseOptions(BaseModel):
@@ -42,9 +42,10 @@ def names() -> list[str]:
 def load(name: str) -> ModuleType:
     if not isinstance(name, str):
         raise ValueError(
-            "the third argument of fit is the solver's name; give locations as nominal="
+            "the third argument of fit is the solver, as a name or a function; "
+            "give locations as nominal="
         )
-    require(name in names(), f"unknown solver {name!r}; choose from {', '.join(names())}")
+    require(name in names(), f"unknown solver {name!r}; {suggest(name, names())}")
     return importlib.import_module(f"{__name__}.{name}")
 
 
@@ -57,8 +58,8 @@ def parse_options(name: str, values: Mapping[str, Any]) -> BaseOptions:
         fault = error.errors()[0]
         option = fault["loc"][0]
         if fault["type"] == "extra_forbidden":
-            offered = ", ".join(model.model_fields) or "none"
-            raise ValueError(f"unknown option {option!r} for {name}; it takes {offered}") from None
+            advice = suggest(option, model.model_fields)
+            raise ValueError(f"unknown option {option!r} for {name}; {advice}") from None
         message = fault["msg"].removeprefix("Value error, ")
         raise ValueError(f"option {option!r} of {name}: {message}") from None
 

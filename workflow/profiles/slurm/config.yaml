@@ -10,6 +10,8 @@ default-resources:
 set-resources:
   solve_trials:
     runtime: 60
+  score_trials:
+    runtime: 60
 # A dataset takes a second, so it is drawn in the Slurm job that solves it, and a job takes four.
 groups:
   generate_dataset: shards

@@ -1,0 +1,78 @@
+"""The one seam between the workflow and what is private in blindpoly. All else uses public names.
+
+The solvers take a while to import, so they load in the functions that need them.
+"""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+
+from blindpoly._paper.laws import LAWS
+from blindpoly._paper.metrics import align
+from blindpoly._paper.scenario import Scenario, checked_draws
+from blindpoly._paper.simulate import KEYS, check_cell, checked, faults_of_laws
+from blindpoly._support.arrays import Array
+from blindpoly._support.checks import require, spelt_number, suggest
+from blindpoly_cli.files import atomic, inert, write
+
+__all__ = [
+    "KEYS",
+    "LAWS",
+    "Array",
+    "Scenario",
+    "align",
+    "atomic",
+    "check_cell",
+    "checked",
+    "checked_draws",
+    "faults_of_laws",
+    "inert",
+    "require",
+    "spelt_number",
+    "suggest",
+    "write",
+]
+
+SOLVER_FOLDER = "blindpoly._solvers"
+SOLVER_INTERFACE = ["solve", "Options", "check", "keep_clock"]
+# What each of these names picks by a string, which no import shows.
+BY_NAME = {
+    "blindpoly._solvers.load": [SOLVER_FOLDER],
+    "blindpoly._paper.laws.LAWS": ["blindpoly._paper.laws", "blindpoly._paper.clocks"],
+}
+
+
+def solver_options(name: str, given: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
+    """Return the given options of a built-in solver as it reads them, and all of its options."""
+    from blindpoly._solvers import parse_options
+
+    options = parse_options(name, given)
+    return options.model_dump(exclude_unset=True), options.model_dump()
+
+
+def check_own_options(function: Callable[..., Any], name: str, given: Mapping[str, Any]) -> None:
+    from blindpoly._fitting.function import check_options
+
+    check_options(function, name, given)
+
+
+def check_shape(cell: Scenario, solvers: list[tuple[str, dict[str, Any]]]) -> None:
+    """Raise ValueError if `fit`, or one of these built-in solvers, cannot take the cell."""
+    from blindpoly import _solvers
+    from blindpoly._fitting.arguments import check_size
+
+    check_size(cell.N, cell.L, cell.K - 1)
+    for name, options in solvers:
+        _solvers.check_shape(name, cell.N, cell.K, cell.L, _solvers.parse_options(name, options))
+
+
+def bounds(cell: Scenario, x: Array, clean: Array, sigma: Array) -> tuple[Array, Array]:
+    """Return the least RMS error of an unbiased solver, and of one that may lean on the clock."""
+    if not sigma.any() or cell.known == cell.N:
+        return np.zeros(len(x)), np.zeros(len(x))
+    from blindpoly._curves.fisher import unbiased_bound
+    from blindpoly._curves.posterior import bayesian_bound
+
+    truth, rows = (x, clean, cell.K, sigma), cell.known_rows
+    return unbiased_bound(*truth, rows), bayesian_bound(*truth, cell.jitter, rows)
