@@ -5,7 +5,7 @@ from itertools import product
 import numpy as np
 
 from blindpoly import fit, pne, vandermonde
-from blindpoly._curves.posterior import bayesian_bound
+from blindpoly._curves.fisher import bound as least_error
 from blindpoly._paper.metrics import align
 from blindpoly._paper.scenario import Scenario
 from blindpoly._support.arrays import Array
@@ -36,7 +36,7 @@ def weighing() -> None:
 def _score(cell: Scenario) -> list[float]:
     x, W, Y, sigma, *_ = cell.draw(SEED, 0, TRIALS)
     result, clean = fit(Y, cell.K - 1, nominal=cell.nominal), vandermonde(x, cell.K) @ W
-    bound = bayesian_bound(x, clean, cell.K, sigma, cell.jitter, cell.known_rows) / cell.N
+    bound = least_error(x, clean, cell.K, sigma, cell.known_rows, cell.jitter) / cell.N
     plain = fit(Y, cell.K - 1, "likelihood", cell.nominal).x if cell.snr_db >= 20 else cell.nominal
     others = pne(cell.nominal, x, 1), bound, pne(plain, x, 1)
     aligned = align(result.x, x)

@@ -5,8 +5,7 @@ import io
 import numpy as np
 
 from blindpoly import fit, pne, vandermonde
-from blindpoly._curves.fisher import unbiased_bound
-from blindpoly._curves.posterior import bayesian_bound
+from blindpoly._curves import fisher
 from blindpoly._paper.scenario import Scenario
 
 
@@ -30,8 +29,7 @@ def solve(cell, draws, solver, **options):
 def bound(cell, draws, bayesian=False):
     """Return the least RMS PNE of each trial."""
     truth = draws.x, vandermonde(draws.x, cell.K) @ draws.W, cell.K, draws.sigma
-    rows = cell.known_rows
-    error = bayesian_bound(*truth, cell.jitter, rows) if bayesian else unbiased_bound(*truth, rows)
+    error = fisher.bound(*truth, cell.known_rows, cell.jitter if bayesian else np.inf)
     return error / (cell.N * cell.period)
 
 

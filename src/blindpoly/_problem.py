@@ -1,18 +1,21 @@
 """What a solver is given, and what it gives back."""
 
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import dataclass, field, replace
 from enum import Enum, StrEnum, auto
-from functools import cached_property
-from typing import NamedTuple, Self
+from typing import Any, Self
 
 import numpy as np
 
-from ._support.arrays import EPS, Array, left_singular, ratio, to_unit
+from ._support.arrays import EPS, Array, column_squares, left_singular, ratio, to_unit
+from ._support.trials import Trials
 
 START_RANGE = 3.0  # solvers see locations on the paper's domain [−3, 3], whatever the user's units
-WIDE = 0.1  # of the spread of the clock: a jitter past this is no longer a small correction
-TIGHT = 0.05  # of the variation of a channel: a fit that leaves more is a loose one
-ROUND_OFF = 1e-26  # of a sum of squares: thirteen digits
+FAINT = 1e-4  # of the largest channel: a smaller one is raised to this before Y is decomposed
+
+# Three sizes of a residual, relative to the data.
+ROUND_OFF = 1e-13  # what arithmetic alone can leave
+EXACT = 1e-10  # what counts as no residual at all
+CLOSE = 1e-6  # what a slow iteration, or a formula at high degree, leaves when it has succeeded
 
 
 class Status(StrEnum):
@@ -26,12 +29,13 @@ class Status(StrEnum):
 
 
 class Claim(Enum):
-    """What a solver says that its x is. `_fitting/verdict.py` checks the claim."""
+    """What a solver says that its x is. `_judging/verdict.py` checks the claim."""
 
     NOTHING = auto()
     FORMULA = auto()  # the solution if there were no noise
     LOCAL_MINIMUM = auto()
     LEAST_SQUARES = auto()  # the best fit from all of the usual starts
+    JUDGED = auto()  # the solver has had its answer judged already
 
 
 def count_anchors(known: Array) -> int:
@@ -39,62 +43,72 @@ def count_anchors(known: Array) -> int:
     return len(np.unique(known[np.isfinite(known)]))
 
 
+@dataclass
+class Curve(Trials):
+    """The regression of Y on given locations."""
+
+    t: Array  # (B, N) the locations, shifted and scaled to span [−1, 1]
+    Q: Array  # (B, N, K) orthonormal basis of V(t)
+    C: Array  # (B, K, L) Chebyshev coefficients
+    R: Array  # (B, N, L) residual
+    channel_rss: Array  # (B, L) its sum of squares
+
+    @property
+    def rss(self) -> Array:
+        return self.channel_rss.sum(axis=1)
+
+    def unexplained(self, Y: Array) -> Array:
+        """Return the residual as a share of the variation, in the median channel."""
+        return np.median(np.sqrt(ratio(self.channel_rss, Y.shape[1] * Y.var(axis=1))), axis=1)
+
+    def divided_by(self, noise: Array) -> "Curve":
+        C, R = self.C / noise[:, None], self.R / noise[:, None]
+        return Curve(self.t, self.Q, C, R, self.channel_rss / noise**2)
+
+
 @dataclass(frozen=True)
-class Problem:
+class Problem(Trials):
     """A batch of B data sets of one shape. It holds nothing of the truth."""
+
+    SHARED = ("known", "rows")
 
     Y: Array  # (B, N, L), finite, with its largest entry near 1
     K: int
     nominal: Array | None  # (B, N), spanning [−3, 3]
     known: Array  # (N,) in the user's units, NaN where unknown
+    rows: Array  # (N,) the index by which the user knows each row
+    clock_origin: Array  # (B,) in the user's units, `nominal` is clock_origin + clock_unit·nominal
+    clock_unit: Array
+    power: Array  # (B, L) each channel's sum of squares
     U: Array  # (B, N, min(N, L)) left singular vectors of the centred Y
     s: Array  # (B, min(N, L)) their singular values
     rank: Array  # (B,) independent channels, the constant aside
     distinct: Array  # (B,) different rows
-    clock_origin: Array  # (B,) in the user's units, `nominal` is clock_origin + clock_unit·nominal
-    clock_unit: Array
 
     @classmethod
-    def of(cls, Y: Array, K: int, nominal: Array | None, known: Array) -> Self:
-        # A channel in tiny units would drown in the round-off of the others, so it is raised, but
-        # only part of the way: equal norms would also raise a channel that is all noise.
-        norms = np.sqrt(np.einsum("bnl,bnl->bl", Y, Y))[:, None, :]
-        target = np.maximum(norms, 1e-4 * norms.max(axis=2, keepdims=True))
-        balanced = Y * (target / np.where(norms > 0, norms, 1))
-        for _ in range(2):  # the second pass removes the round-off of the first mean
-            balanced -= np.einsum("bnl->bl", balanced)[:, None] / Y.shape[1]
-        round_off = 4 * EPS * np.linalg.norm(target, axis=2)
-        mix = np.sort(balanced @ np.cos(np.arange(Y.shape[2])), axis=1)
-        distinct = 1 + np.sum(np.diff(mix) > round_off / np.sqrt(Y.shape[1]), axis=1)
-        U, s = left_singular(balanced)
-        rank = np.sum(s > round_off + 8 * EPS * s[:, :1], axis=1)
+    def of(cls, Y: Array, K: int, nominal: Array | None, known: Array, rows: Array) -> Self:
         origin, unit = np.zeros(len(Y)), np.ones(len(Y))
         if nominal is not None:
             unit = np.ptp(nominal, axis=1) / (2 * START_RANGE)
-            origin, nominal = (
-                nominal.min(axis=1) + START_RANGE * unit,
-                START_RANGE * to_unit(nominal),
-            )
-        return cls(Y, K, nominal, known, U, s, rank, distinct, origin, unit)
+            origin = nominal.min(axis=1) + START_RANGE * unit
+            nominal = START_RANGE * to_unit(nominal)
+        return cls(Y, K, nominal, known, rows, origin, unit, **_decompose(Y))
 
-    def divided_by(self, noise: Array) -> "Problem":
+    def divided_by(self, noise: Array) -> Self:
         """Return the problem with each channel in units of its noise, and so of one noise level."""
         Y = self.Y / noise[:, None]
-        return Problem.of(Y, self.K, self.nominal, self.known)
+        return replace(self, Y=Y, **_decompose(Y))
 
-    def take(self, trials: Array) -> Self:
-        """Return some of the trials, chosen by index or by mask."""
-        if trials.dtype == bool and trials.all():
-            return self
-        shared = ("K", "known")
-        arrays = {f.name: getattr(self, f.name) for f in fields(self) if f.name not in shared}
-        return replace(self, **{name: a[trials] for name, a in arrays.items() if a is not None})
+    @property
+    def blind(self) -> bool:
+        """Whether any location is left to find."""
+        return bool(np.isnan(self.known).any())
 
-    @cached_property
+    @property
     def anchors(self) -> int:
         return count_anchors(self.known)
 
-    @cached_property
+    @property
     def held(self) -> Array:
         """The rows that a search must not move: known ones, if they fix more than the frame."""
         rows = np.isfinite(self.known)
@@ -102,86 +116,58 @@ class Problem:
 
     @property
     def determined(self) -> Array:
-        """Whether there are channels and different samples enough to find x with no start."""
+        """Whether there are channels and different samples enough for the algebraic formula."""
         return (self.rank >= self.K - 1) & (self.distinct >= 2 * self.K - 1)
 
-    # Every threshold on a squared residual follows, from the strictest to the loosest.
+    def level(self, size: float) -> Array:
+        """Return the squared residual that has this size relative to Y."""
+        return size**2 * self.power.sum(axis=1)
 
-    @cached_property
-    def round_off(self) -> Array:
-        """What arithmetic alone can leave: thirteen digits of Y."""
-        return ROUND_OFF * np.maximum(np.einsum("bnl,bnl->b", self.Y, self.Y), 1)
+    def beyond_rank(self, rank: int) -> Array:
+        """Return the squared residual of the best approximation of this rank.
+
+        No curve of that degree leaves less.
+        """
+        return np.sum(self.s[:, rank:] ** 2, axis=1)
+
+    def fits_closely(self, curve: Curve) -> Array:
+        """Whether the residual is `CLOSE` to nothing beside the variation of Y."""
+        return curve.rss <= CLOSE**2 * self.beyond_rank(0)
 
     @property
     def exact(self) -> Array:
-        """What counts as no residual at all: ten digits of Y."""
-        return 1e6 * self.round_off
+        """The squared residual of an exact fit.
 
-    @property
-    def exact_by_formula(self) -> Array:
-        """The same for the algebraic solution, which keeps only seven digits at high degree.
-
-        Its x is then still better than a descent would make it. The allowance holds only where
-        the rank of Y, with a channel to spare, shows that there is no noise.
+        The formula loses digits at high degree, and its x is still better than a descent's. That is
+        allowed for where the rank of Y, with a channel to spare, shows that there is no noise.
         """
         noise_free = (self.rank == self.K - 1) & (self.Y.shape[2] >= self.K)
-        return self.exact * np.where(noise_free, 1e6, 1)
+        return np.where(noise_free, self.level(CLOSE), self.level(EXACT))
 
-    @property
-    def arrived(self) -> Array:
-        """What a slow iteration leaves when it has arrived: seven digits of the variation of Y."""
-        return 1e-14 * np.sum(self.s**2, axis=1)
-
-    @property
-    def shaped(self) -> Array:
-        """What only an x of the right shape can reach, however far it has shrunk: six digits."""
-        return 100 * self.arrived
-
-    @property
-    def clean(self) -> Array:
-        """What no distant x can beat.
-
-        A fit this much smaller than the weakest direction of Y pins down the column space of V(x).
-        """
-        return np.maximum(0.05 * self.s[:, : self.K - 1][:, -1] ** 2, self.exact_by_formula)
-
-    def fits_exactly(self, curve: "Curve") -> Array:
+    def fits_exactly(self, curve: Curve) -> Array:
         """Whether nothing is left, not even in a channel whose units are too small to count."""
-        each = curve.channel_rss <= 1e-12 * np.einsum("bnl,bnl->bl", self.Y, self.Y)
-        return (curve.rss <= self.exact_by_formula) & each.all(axis=1)
+        return (curve.rss <= self.exact) & (curve.channel_rss <= CLOSE**2 * self.power).all(axis=1)
 
 
-class Curve(NamedTuple):
-    """The regression of Y on given locations."""
-
-    t: Array  # (B, N) the locations, shifted and scaled to span [−1, 1]
-    Q: Array  # (B, N, K) orthonormal basis of V(t)
-    C: Array  # (B, K, L) Chebyshev coefficients
-    R: Array  # (B, N, L) residual
-    rss: Array  # (B,) its squared norm
-
-    @property
-    def channel_rss(self) -> Array:
-        return np.einsum("bnl,bnl->bl", self.R, self.R)
-
-    def unexplained(self, Y: Array) -> Array:
-        """Return the residual as a share of the variation, in the median channel."""
-        return np.median(np.sqrt(ratio(self.channel_rss, Y.shape[1] * Y.var(axis=1))), axis=1)
-
-    def divided_by(self, noise: Array) -> "Curve":
-        R = self.R / noise[:, None]
-        return Curve(self.t, self.Q, self.C / noise[:, None], R, np.einsum("bnl,bnl->b", R, R))
-
-    def take(self, trials: Array) -> "Curve":
-        return Curve(*(array[trials] for array in self))
-
-    def put(self, trials: Array, other: "Curve", rows: Array | slice = slice(None)) -> None:
-        for mine, theirs in zip(self, other, strict=True):
-            mine[trials] = theirs[rows]
+def _decompose(Y: Array) -> dict[str, Any]:
+    # A channel in tiny units would drown in the round-off of the others, so it is raised, but only
+    # part of the way: equal norms would also raise a channel that is all noise.
+    (_, N, L), power = Y.shape, column_squares(Y)
+    norms = np.sqrt(power)[:, None]
+    target = np.maximum(norms, FAINT * norms.max(axis=2, keepdims=True))
+    balanced = Y * ratio(target, norms)
+    for _ in range(2):  # the second pass removes the round-off of the first mean
+        balanced -= np.einsum("bnl->bl", balanced)[:, None] / N
+    round_off = 4 * EPS * np.linalg.norm(target, axis=2)
+    mix = np.sort(balanced @ np.cos(np.arange(L)), axis=1)
+    distinct = 1 + np.sum(np.diff(mix) > round_off / np.sqrt(N), axis=1)
+    U, s = left_singular(balanced)
+    rank = np.sum(s > round_off + 8 * EPS * s[:, :1], axis=1)
+    return {"power": power, "U": U, "s": s, "rank": rank, "distinct": distinct}
 
 
 @dataclass
-class Solution:
+class Solution(Trials):
     """A solver's answer for each trial. Only `x` is required, at any shift and scale."""
 
     x: Array  # (B, N)
@@ -190,11 +176,9 @@ class Solution:
     reason: Array = field(init=False)
     details: dict[str, Array] = field(default_factory=dict)  # a solver's own numbers, (B,) each
     on_grid: bool = False  # x is already in the user's units
-    x_std: Array | None = None  # in the units of x; NaN rows are left to the Cramér–Rao bound
+    x_std: Array | None = None  # in the units of x; by default the Cramér–Rao bound
     curve: Curve | None = None  # the regression on x, if it is at hand
     claim: Claim = Claim.NOTHING
-    claimed: Curve | None = None  # the curve that the claim is about, if x has moved since
-    noise: Array | None = None  # (B, L) each channel's σ, in the trials that weighed the clock
 
     def __post_init__(self) -> None:
         B = len(self.x)
@@ -216,27 +200,3 @@ class Solution:
         """Say why some trials, chosen by index or by mask, cannot be used."""
         self.status[trials] = np.array(status, dtype=object)
         self.reason[trials] = reason
-
-    def take(self, trials: Array) -> "Solution":
-        """Return the locations of some trials, and how their search ended."""
-        part = Solution(self.x[trials], curve=self.curve and self.curve.take(trials))
-        for name in ("iterations", "status", "reason"):
-            setattr(part, name, getattr(self, name)[trials])
-        return part
-
-    def put(self, trials: Array, other: "Solution", rows: Array | slice = slice(None)) -> None:
-        """Replace some trials with the given rows of another solution."""
-        for name in ("x", "iterations", "status", "reason"):
-            getattr(self, name)[trials] = getattr(other, name)[rows]
-        for name, values in self.details.items():
-            values[trials] = other.details[name][rows]
-        for name in ("x_std", "noise"):
-            if (mine := getattr(self, name)) is not None:
-                theirs = getattr(other, name)
-                mine[trials] = np.nan if theirs is None else theirs[rows]
-        if self.claimed and other.curve:
-            self.claimed.put(trials, other.curve, rows)
-        if self.curve and other.curve:
-            self.curve.put(trials, other.curve, rows)
-        else:
-            self.curve = None

@@ -2,9 +2,11 @@
 
 import numpy as np
 import pytest
+from scipy.linalg import subspace_angles
 from scipy.optimize import least_squares
 
-from blindpoly import fit, vandermonde
+from blindpoly import fit, pne, vandermonde
+from blindpoly._curves.completion import complete
 from blindpoly._paper.metrics import align
 from blindpoly._paper.scenario import Scenario
 from helpers import bound, draw, solve, trial
@@ -114,3 +116,24 @@ def test_an_omitted_degree_is_found(K, snr_db):
 def test_a_long_recording_reaches_the_bound():
     cell, draws = draw(4, 8, 1, snr_db=60, N=20_000)
     assert solve(cell, draws, "likelihood")[1] / bound(cell, draws) == pytest.approx(1, abs=0.05)
+
+
+@pytest.mark.parametrize(
+    ("K", "L", "delta", "share"),
+    [(4, 2, 140, 0.97), (5, 2, 30, 0.97), (5, 3, 140, 0.97), (6, 3, 30, 0.95), (6, 2, 30, 0.9)],
+)
+def test_two_channels_are_enough_without_a_clock(K, L, delta, share):
+    cell, draws = draw(K, L, delta, trials=100)
+    result = fit(draws.Y, K - 1)
+    solved = pne(result.x, draws.x, cell.period) < 1e-6
+    assert solved.mean() >= share
+    assert solved[result.status == "converged"].all()
+    assert np.mean(result.status == "converged") >= share
+
+
+def test_completed_channels_span_the_lower_powers_of_a_long_recording(rng):
+    x = rng.uniform(-1, 1, 50_000)  # an N × N matrix would take 20 GB
+    Y = vandermonde(x, 5) @ rng.normal(size=(5, 2))
+    (basis,) = complete(np.linalg.qr(Y - Y.mean(axis=0)).Q[None], 4)
+    V = vandermonde(x, 4)[:, 1:]
+    assert subspace_angles(basis, V - V.mean(axis=0)).max() < 1e-8

@@ -144,12 +144,16 @@ def test_with_all_locations_known_it_is_polynomial_regression(rng):
     assert_allclose(result.predict(x)[:, 0], Polynomial.fit(x, Y[:, 0], 10)(x), atol=1e-10)
 
 
-def test_too_few_channels_are_refined_from_nominal():
-    u, x, Y = trial(K=4, L=2, delta=0.5)
-    assert fit(Y, 3).status == fit(Y).status == "unidentifiable"
+def test_two_channels_need_exact_data_or_nominal():
+    _, x, Y = trial(K=4, L=2, delta=0.5)
+    result = fit(Y)
+    assert (result.status, result.degree) == ("converged", 3)
+    assert pne(result.x, x, 6 / 29) < 1e-6
+    u, x, Y = trial(K=4, L=2, delta=0.5, snr_db=80)
+    assert fit(Y, 3).status == "unidentifiable"
     result = fit(Y, 3, nominal=u)
     assert result.status == "converged"
-    assert pne(result.x, x, 6 / 29) < 1e-6
+    assert pne(result.x, x, 6 / 29) < pne(u, x, 6 / 29) / 4
 
 
 UNDECIDABLE = {

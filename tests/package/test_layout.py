@@ -8,8 +8,8 @@ from importlib.util import resolve_name
 from project import ROOT
 
 PACKAGE = ROOT / "src/blindpoly"
-LAYERS = ["_support", "_paper", "_problem", "_curves", "_solvers", "_result", "_fitting"]
-LAYERS += ["_recordings", "__init__"]
+LAYERS = ["_support", "_paper", "_problem", "_curves", "_judging", "_solvers", "_result"]
+LAYERS += ["_fitting", "_recordings", "__init__"]
 APART = {"_recordings": {"_support", "_problem", "_result"}}
 
 

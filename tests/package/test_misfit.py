@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from blindpoly import fit
+from blindpoly import fit, vandermonde
 from helpers import draw, rms, solve, trial
 from recordings import STRIDES, thinned, tones
 
@@ -79,3 +79,15 @@ def test_a_degree_that_noise_has_hidden_is_no_misfit(guided):
     result = fit(draws.Y, None, "likelihood", cell.nominal if guided else None)
     assert (result.degree == 1).any()
     assert "misfit" not in list(result.status)
+
+
+@pytest.mark.parametrize("L", [1, 3])
+@pytest.mark.parametrize("noise", [0, 1e-3])
+def test_with_all_locations_known_a_code_is_wild_and_a_far_sample_is_not(L, noise, rng):
+    x = np.append(np.linspace(-1, 1, 20), 90)
+    Y = vandermonde(x, 3) @ rng.normal(size=(3, L)) + noise * rng.normal(size=(21, L))
+    assert fit(Y, 2, known=x).status == "converged"
+    Y[4, 0] = 9.9e37
+    result = fit(Y, 2, known=x)
+    assert result.status == "misfit"
+    assert "row 5, column 1" in result.reason

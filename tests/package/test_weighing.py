@@ -5,7 +5,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 from blindpoly import fit, pne, vandermonde
-from blindpoly._curves.posterior import posterior
+from blindpoly._curves.fisher import Information
 from blindpoly._curves.regression import regress
 from blindpoly._paper.metrics import align
 from helpers import bound, draw, rms, solve, trial
@@ -22,11 +22,12 @@ def test_the_posterior_matches_dense_algebra(K, L, held, rng):
     C = np.linalg.inv(F.sum(axis=0) + np.eye(free.sum()) / tau**2)
 
     curve = regress(x[None], (V @ W)[None], K)
-    found = posterior(curve, x[None], sigma[None], np.array([tau]), ~free)
-    dense = np.diag(found.diagonal[0]) + found.G[0] @ found.G[0].T
+    found = Information(curve, x[None], ~free, sigma[None], tau)
+    (diagonal,), (G,) = found.covariance()
+    dense = np.diag(diagonal) + G @ G.T
     assert_allclose(dense[np.ix_(free, free)], C, atol=1e-7)
-    assert_allclose(found.absorbed[0], np.einsum("ij,lji->l", C, F), atol=1e-4)
-    assert_allclose(found.log_det, -np.linalg.slogdet(C / tau**2).logabsdet, atol=1e-4)
+    assert_allclose(found.absorbed()[0], np.einsum("ij,lji->l", C, F), atol=1e-4)
+    assert_allclose(found.log_det(), -np.linalg.slogdet(C / tau**2).logabsdet, atol=1e-4)
 
 
 @pytest.mark.parametrize("snr_db", [0, 20, 30, 40, 60])
@@ -126,3 +127,36 @@ def test_known_rows_calibrate_one_noisy_channel(rng):
     result = fit(y[:, None], 2, nominal=u, known=np.where(np.arange(30) % 4 == 0, x, np.nan))
     assert result.status == "converged"
     assert rms(result.x - x) < 0.2 * rms(u - x)
+
+
+def test_sampling_covers_under_a_wide_jitter_whatever_the_batch_and_the_order_of_rows(rng):
+    cell, draws = draw(4, 4, 30, 20, trials=80)
+    result, error = solve(cell, draws, "auto")
+    aligned = align(result.x, draws.x)
+    margin = 1.96 * result.x_std * (aligned.std(axis=1) / result.x.std(axis=1))[:, None]
+    assert np.mean(np.abs(aligned - draws.x) <= margin) >= 0.84
+    assert rms(error) <= 0.55 * rms(pne(cell.nominal, draws.x, cell.period))
+    alone, order = fit(draws.Y[7], 3, nominal=cell.nominal), rng.permutation(30)
+    assert_array_equal([alone.x, alone.x_std], [result.x[7], result.x_std[7]])
+    shuffled = fit(draws.Y[7, order], 3, nominal=cell.nominal[order])
+    assert_allclose(shuffled.x, alone.x[order], atol=1e-6)
+
+
+@pytest.mark.parametrize(("delta", "snr_db"), [(1, 20), (1, 60), (30, 80)])
+def test_nothing_is_sampled_where_no_branch_is_in_doubt(delta, snr_db, monkeypatch):
+    monkeypatch.setattr("blindpoly._solvers.auto.sample", None)
+    assert (
+        solve(*draw(3, 3, delta, snr_db, trials=50), "auto")[0].status == "converged"
+    ).mean() > 0.9
+
+
+@pytest.mark.parametrize("delta", [1, 10])
+def test_a_drift_is_kept_unless_it_is_taken_for_a_warp_and_then_the_reason_says_so(delta):
+    cell, draws = draw(3, 3, delta, 60, trials=100, clock="drift")
+    kept, error = solve(cell, draws, "auto", warp=False)
+    assert rms(error) < 0.15 * rms(pne(cell.nominal, draws.x, cell.period))
+    assert not kept.details["warp_degree"].any()
+    result = solve(cell, draws, "auto")[0]
+    warped = result.details["warp_degree"] > 0
+    assert warped.mean() > 0.3
+    assert all("warp=False" in reason for reason in result.reason[warped])

@@ -35,7 +35,7 @@ __all__ = [
 ]
 
 SOLVER_FOLDER = "blindpoly._solvers"
-SOLVER_INTERFACE = ["solve", "Options", "check", "keep_clock"]
+SOLVER_INTERFACE = ["solve", "Options", "check", "choose_degree"]
 # What each of these names picks by a string, which no import shows.
 BY_NAME = {
     "blindpoly._solvers.load": [SOLVER_FOLDER],
@@ -71,8 +71,7 @@ def bounds(cell: Scenario, x: Array, clean: Array, sigma: Array) -> tuple[Array,
     """Return the least RMS error of an unbiased solver, and of one that may lean on the clock."""
     if not sigma.any() or cell.known == cell.N:
         return np.zeros(len(x)), np.zeros(len(x))
-    from blindpoly._curves.fisher import unbiased_bound
-    from blindpoly._curves.posterior import bayesian_bound
+    from blindpoly._curves.fisher import bound
 
-    truth, rows = (x, clean, cell.K, sigma), cell.known_rows
-    return unbiased_bound(*truth, rows), bayesian_bound(*truth, cell.jitter, rows)
+    truth = x, clean, cell.K, sigma, cell.known_rows
+    return bound(*truth), bound(*truth, cell.jitter) if cell.jitter else np.zeros(len(x))

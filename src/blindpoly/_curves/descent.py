@@ -1,81 +1,115 @@
-"""Minimise ‖Y − V(x)W‖² over x, with W eliminated, by damped Gauss–Newton."""
+"""Damped Gauss–Newton descent in x, with W eliminated.
 
-from collections.abc import Iterator, Sequence
+`Search` minimises ‖Y − V(x)W‖². Its subclass in `weighing.py` adds the clock as a prior.
+"""
+
+from copy import copy
+from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 
-from .._problem import Curve, Problem, Solution, Status
-from .._support.arrays import Array
-from .fisher import gauss_newton
-from .nearest import relocate
-from .regression import fitted, regress
-from .starts import best_of, pin
+from .._problem import EXACT, ROUND_OFF, Curve, Problem, Solution
+from .._support.arrays import Array, dot, half_width, ratio
+from .._support.trials import Trials
+from .fisher import Information
+from .nearest import STRIDE, relocate
+from .regression import regress
 
 TOLERANCE = 1e-7  # of the squared residual; far below the statistical error of x
-LIGHT = 1e-7  # the damping of a step that is all but a plain Gauss–Newton one
-RELOCATE_EVERY = 8
-SCOUTING = 40  # the most iterations that each start gets before the best one goes on alone
-TOGETHER = 2**16  # entries of Y, over all starts, that descend as one batch
+SHRINK = 4  # a step that fails is shortened by this, and one that succeeds divides the damping
+RELOCATE_EVERY = 8  # iterations, after which rows may jump to another branch of the curve
 
 
-def refine(problem: Problem, start: Curve, budget: int) -> Solution:
-    """Descend from one start, in place. An exact start is left alone: steps could only blur it."""
-    final, Y, K, held = start, problem.Y, problem.K, problem.held
-    iterations, finished = np.zeros(len(Y), dtype=int), start.rss <= problem.exact
-    active = np.flatnonzero(~finished)
-    curve, damping = start, np.full(len(active), LIGHT)
-    if finished.any():
-        curve, Y = curve.take(active), Y[active]
-    for iteration in range(1, budget + 1):
-        if not active.size:
-            break
-        step, gain = gauss_newton(curve, held, damping)
-        moved = regress(curve.t + np.clip(step, -0.5, 0.5), Y, K)
-        worse = ~(moved.rss < curve.rss)
-        moved.put(worse, curve, worse)
-        curve = moved
-        # A small gain under heavy damping shows nothing, unless even that step failed.
-        settled = (gain <= TOLERANCE * curve.rss) & (worse | (damping <= LIGHT))
-        damping = np.where(worse, np.maximum(10 * damping, 1e-5), np.maximum(damping / 4, 1e-12))
-        due = np.flatnonzero(settled | (iteration % RELOCATE_EVERY == 0))
-        settled[_jump_branches(curve, Y, held, due)] = False
+@dataclass
+class Search(Trials):
+    """The state of a descent."""
 
-        done = settled | (curve.rss <= problem.round_off[active])
-        iterations[active], finished[active] = iteration, done
-        leaving = done | (iteration == budget)
+    Y: Array  # (B, N, L)
+    x: Array  # (B, N)
+    curve: Curve
+    iterations: Array  # (B,)
+    finished: Array  # (B,)
+    floor: Array  # (B,) an objective so low that only round-off is left
+
+    @classmethod
+    def at(cls, problem: Problem, x: Array) -> Self:
+        """An exact start counts as finished: steps could only blur it."""
+        curve = regress(x, problem.Y, problem.K)
+        steps, exact = np.zeros(len(x), dtype=int), curve.rss <= problem.level(EXACT)
+        return cls(problem.Y, curve.t, curve, steps, exact, problem.level(ROUND_OFF))
+
+    @property
+    def objective(self) -> Array:
+        return self.curve.rss
+
+    @property
+    def tolerance(self) -> Array:
+        """A fall in the objective that is not worth another step."""
+        return TOLERANCE * self.objective
+
+    def linearise(self, held: Array) -> tuple[Information, Array]:
+        """Return A and the gradient g of `fisher.py`, the latter times M^−½."""
+        information = Information(self.curve, self.x, held)
+        return information, information.pull(self.curve.R)
+
+    def move_to(self, x: Array, held: Array) -> None:
+        self.curve = regress(x, self.Y, self.curve.Q.shape[2])
+        self.x = self.curve.t
+
+    def on_nearest_branches(self, held: Array) -> Array:
+        return relocate(self.curve.C, self.Y, self.x, held)
+
+    @property
+    def may_jump(self) -> Array:
+        """Whether a row could be on the wrong branch."""
+        return np.ones(len(self.x), dtype=bool)
+
+    def learn(self, information: Information) -> Array:
+        """Update what else is unknown, and return the fall in the objective that this is worth."""
+        return np.zeros(len(self.x))
+
+    def solution(self) -> Solution:
+        return Solution.of_search(self.x, self.iterations, self.finished, curve=self.curve)
+
+
+def descend(final: Search, held: Array, budget: int) -> None:
+    """Improve the unfinished trials in place, each until it has had `budget` iterations."""
+    going = ~final.finished & (final.iterations < budget)
+    active, state, damping = np.flatnonzero(going), final.take(going), np.zeros(going.sum())
+    while active.size:
+        information, g = state.linearise(held)
+        direction = information.solve(g, damping)
+        gain, limit = dot(g, direction), STRIDE * half_width(state.x)
+        step = np.clip(information.weight * direction, -limit, limit)
+        better = _move_if_better(state, state.x + step, held) > 0
+        # gain/‖direction‖² is the damped curvature along the step. After a success, a small gain
+        # shows nothing unless damping is the lesser part of that.
+        curvature = ratio(gain, dot(direction, direction))
+        telling = ~better | (damping <= curvature / 2)
+        damping = np.where(better, damping / SHRINK, damping + (SHRINK - 1) * curvature)
+        state.iterations = state.iterations + 1
+        settled = telling & (gain + state.learn(information) <= state.tolerance)
+        del information
+
+        due = state.may_jump & (settled | (state.iterations % RELOCATE_EVERY == 0))
+        if due.any():
+            part = state.take(due)
+            fall = _move_if_better(part, part.on_nearest_branches(held), held)
+            settled[due] &= fall <= part.tolerance
+            state.put(due, part)
+
+        state.finished = settled | (state.objective <= state.floor)
+        leaving = state.finished | (state.iterations == budget)
         if leaving.any():
-            final.put(active[leaving], curve, leaving)
-            active, damping, Y = active[~leaving], damping[~leaving], Y[~leaving]
-            curve = curve.take(~leaving)
-    return Solution.of_search(final.t, iterations, finished, curve=final)
+            final.put(active[leaving], state, leaving)
+            state, active, damping = state.take(~leaving), active[~leaving], damping[~leaving]
 
 
-def refine_best(problem: Problem, starts: Sequence[Array], budget: int) -> Solution:
-    """Descend a little from every start, then to the end from the most promising one."""
-    scouting = min(SCOUTING, budget // 4)
-    scout = best_of(problem, _refine_each(problem, starts, scouting))
-    rest = np.flatnonzero(scout.status != Status.CONVERGED)
-    if rest.size:
-        last = refine(problem.take(rest), fitted(problem, scout).take(rest), budget - scouting)
-        last.iterations += scouting
-        scout.put(rest, last)
-    return scout
-
-
-def _refine_each(problem: Problem, starts: Sequence[Array], budget: int) -> Iterator[Solution]:
-    B, size = len(problem.Y), max(TOGETHER // problem.Y.size, 1)
-    for first in range(0, len(starts), size):
-        x = np.concatenate(starts[first : first + size])
-        copies = problem.take(np.arange(len(x)) % B)
-        stacked = refine(copies, regress(pin(copies, x), copies.Y, copies.K), budget)
-        yield from map(stacked.take, np.arange(len(x)).reshape(-1, B))
-
-
-def _jump_branches(curve: Curve, Y: Array, held: Array, trials: Array) -> Array:
-    """Move rows of these trials to a nearer branch, in place. Return the trials that changed."""
-    if not trials.size:
-        return trials
-    t, jumped = relocate(curve.take(trials), Y[trials], held)
-    if jumped.any():
-        curve.put(trials[jumped], regress(t[jumped], Y[trials[jumped]], curve.Q.shape[2]))
-    return trials[jumped]
+def _move_if_better(state: Search, x: Array, held: Array) -> Array:
+    """Return the fall in the objective. Where there is none, the trial stays as it was."""
+    before = copy(state)
+    state.move_to(x, held)
+    fall = before.objective - state.objective
+    state.put(worse := ~(fall > 0), before, worse)
+    return np.where(worse, 0, fall)

@@ -2,12 +2,13 @@
 
 import numpy as np
 
-from .._problem import Curve
-from .._support.arrays import ROWS, Array, dot, ratio
+from .._support.arrays import CACHE, Array, dot, ratio
 from .regression import evaluate, slopes
+from .significance import CLEAR
 
-SEGMENTS = 64
-BLOCK = 2**16  # entries of a table of distances that still fit in the cache
+STRIDE = 0.5  # the longest step of a row, on [−1, 1]; a slope holds no farther
+REACH = 1.5  # a row is sought this far out, a little beyond the others
+SEGMENTS = 64  # chords that stand in for the curve
 
 
 def slide(C: Array, Y: Array, t: Array) -> tuple[Array, Array]:
@@ -16,50 +17,68 @@ def slide(C: Array, Y: Array, t: Array) -> tuple[Array, Array]:
     Return the new locations and their squared distances.
     """
     R, D = Y - evaluate(C, t), slopes(C, t)
-    moved = t + np.clip(ratio(dot(R, D), dot(D, D)), -0.25, 0.25)
+    moved = t + np.clip(ratio(dot(R, D), dot(D, D)), -STRIDE, STRIDE)
     R_moved = Y - evaluate(C, moved)
     before, after = dot(R, R), dot(R_moved, R_moved)
     return np.where(after < before, moved, t), np.minimum(before, after)
 
 
-def nearest(C: Array, Y: Array, low: float = -1.2, high: float = 1.2) -> tuple[Array, Array]:
-    """Return each row's nearest point between about `low` and `high`, and the squared distance.
-
-    The search is over chords, not points: two branches can be far closer than the points are.
-    """
-    if Y.shape[1] > 2 * ROWS:
-        parts = [nearest(C, rows, low, high) for rows in np.array_split(Y, Y.shape[1] // ROWS, 1)]
-        t, distance = np.concatenate(parts, axis=2)
-        return t, distance
-    knots = np.linspace(low, high, SEGMENTS + 1)
-    points = evaluate(C, knots)
-    origin = points.mean(axis=1, keepdims=True)
-    starts, chords = points[:, :-1] - origin, np.diff(points, axis=1)
-    lengths, offsets = dot(chords, chords)[:, None], dot(starts, chords)[:, None]
-    inverse, squares = ratio(np.ones(1), lengths), dot(starts, starts)[:, None]
+def nearest(C: Array, Y: Array, reach: float = REACH) -> tuple[Array, Array]:
+    """Return each row's nearest point within about ±`reach`, and the squared distance."""
     t = np.empty(Y.shape[:2])
-    for trials, rows in _blocks(*t.shape):
-        y = Y[trials, rows] - origin[trials]
-        along = y @ chords[trials].mT - offsets[trials]
-        share = np.clip(along * inverse[trials], 0, 1)
-        distance = squares[trials] - 2 * y @ starts[trials].mT
-        distance += share * (share * lengths[trials] - 2 * along)
-        best = distance.argmin(axis=2)
-        share = np.take_along_axis(share, best[..., None], axis=2)[..., 0]
-        t[trials, rows] = knots[best] + share * (knots[1] - knots[0])
+    for trials, rows in _blocks(Y):
+        places, distances = _on_chords(C[trials], Y[trials, rows], reach)
+        t[trials, rows] = np.take_along_axis(places, distances.argmin(axis=2)[..., None], 2)[..., 0]
     return slide(C, Y, slide(C, Y, t)[0])
 
 
-def relocate(curve: Curve, Y: Array, held: Array) -> tuple[Array, Array]:
-    """Move the rows that sit on the wrong branch. Return all locations, and the trials changed."""
-    t, distance = nearest(curve.C, Y)
-    jump = (distance < dot(curve.R, curve.R) * 0.999) & (np.abs(t - curve.t) > 1e-3) & ~held
-    return np.where(jump, t, curve.t), jump.any(axis=1)
+def relocate(C: Array, Y: Array, t: Array, held: Array) -> Array:
+    """Move each row that is not held to the curve's nearest point, on whichever branch."""
+    (far, distance), R = nearest(C, Y), Y - evaluate(C, t)
+    return np.where((distance < dot(R, R)) & ~held, far, t)
 
 
-def _blocks(B: int, N: int) -> list[tuple[slice, slice]]:
-    rows = min(N, BLOCK // SEGMENTS)
-    trials = BLOCK // SEGMENTS // rows
+def rivals(C: Array, Y: Array) -> tuple[Array, Array]:
+    """Return each row's best place, and whether another branch fits almost as well.
+
+    The channels must have unit noise. Places are sought wherever the distance to the chords dips.
+    """
+    best, rivalled = np.empty(Y.shape[:2]), np.empty(Y.shape[:2], dtype=bool)
+    for trials, rows in _blocks(Y):
+        places, distances = _on_chords(C[trials], y := Y[trials, rows], REACH)
+        padded = np.pad(distances, [(0, 0), (0, 0), (1, 1)], constant_values=np.inf)
+        dips = (distances <= padded[..., :-2]) & (distances < padded[..., 2:])
+        deepest = np.argsort(np.where(dips, distances, np.inf), axis=2)[..., : C.shape[1] - 1]
+        deepest = np.where(np.take_along_axis(dips, deepest, 2), deepest, deepest[..., :1])
+        t = np.moveaxis(np.take_along_axis(places, deepest, 2), 2, 0)
+        for _ in range(8):  # enough for Gauss–Newton to reach round-off from a chord
+            t, distance = slide(C[trials], y, t)
+        best[trials, rows] = np.take_along_axis(t, distance.argmin(axis=0)[None], 0)[0]
+        apart = np.abs(t - best[trials, rows]) > REACH / SEGMENTS
+        rivalled[trials, rows] = (apart & (distance < distance.min(axis=0) + CLEAR**2)).any(axis=0)
+    return best, rivalled
+
+
+def _on_chords(C: Array, Y: Array, reach: float) -> tuple[Array, Array]:
+    """Return each row's nearest place on each chord, and its squared distance, up to a constant.
+
+    Chords serve better than points: two branches can be far closer than the points are.
+    """
+    knots = np.linspace(-reach, reach, SEGMENTS + 1)
+    points = evaluate(C, knots)
+    origin = points.mean(axis=1, keepdims=True)
+    Y, starts, chords = Y - origin, points[:, :-1] - origin, np.diff(points, axis=1)
+    lengths, along = dot(chords, chords)[:, None], Y @ chords.mT - dot(starts, chords)[:, None]
+    share = np.clip(ratio(along, lengths), 0, 1)
+    distances = dot(starts, starts)[:, None] - 2 * Y @ starts.mT
+    distances += share * (share * lengths - 2 * along)
+    return knots[:-1] + share * (knots[1] - knots[0]), distances
+
+
+def _blocks(Y: Array) -> list[tuple[slice, slice]]:
+    B, N, _ = Y.shape
+    rows = min(N, CACHE // SEGMENTS)
+    trials = CACHE // SEGMENTS // rows
     return [
         (slice(b, b + trials), slice(n, n + rows))
         for b in range(0, B, trials)

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.polynomial.chebyshev import chebder, chebvander
 
 from .._problem import Curve, Problem, Solution
-from .._support.arrays import EPS, Array, qr, to_unit
+from .._support.arrays import EPS, Array, column_squares, qr, to_unit
 
 
 def regress(x: Array, Y: Array, K: int) -> Curve:
@@ -22,7 +22,7 @@ def regress(x: Array, Y: Array, K: int) -> Curve:
     QY = Q.mT @ Y
     R = Q @ -QY
     R += Y
-    return Curve(t, Q, np.linalg.solve(T, QY), R, np.einsum("bnl,bnl->b", R, R))
+    return Curve(t, Q, np.linalg.solve(T, QY), R, column_squares(R))
 
 
 def fitted(problem: Problem, solution: Solution) -> Curve:

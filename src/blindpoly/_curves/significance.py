@@ -5,8 +5,11 @@ from numpy.polynomial.chebyshev import chebvander
 from numpy.typing import ArrayLike
 
 from .._problem import Curve
-from .._support.arrays import Array, dot, qr, ratio
+from .._support.arrays import TINY, Array, dot, qr, ratio
 from .regression import slopes
+
+CHANCE = 1e-3  # of a false alarm, in every F-test
+CLEAR = 5  # a difference of this many standard deviations is beyond doubt
 
 
 def f_test(simple: Array, rich: Array, added: ArrayLike, freedom: ArrayLike) -> Array:
@@ -32,18 +35,20 @@ def higher_degrees(R: Array, t: Array, K: int, count: int) -> Array:
     if freedom < 1:
         return np.ones(len(R))
     explained = _squares(qr(chebvander(t, K + count - 1))[0][:, :, K:].mT @ R)
-    total = _squares(R) + 1e-300
+    total = _squares(R) + TINY
     # Channels whose residuals move together count as fewer.
     channels = np.maximum(ratio(total**2, _squares(_gram(R))), 1)
     return f_test(total, np.maximum(total - explained, 0), count * channels, freedom * channels)
 
 
-def serial_score(R: Array, order: Array, Q: Array) -> Array:
-    """Return the correlation of neighbouring rows of a residual, in standard deviations.
+def serial_score(R: Array, key: Array, Q: Array) -> Array:
+    """Return the correlation of a residual's rows that are neighbours by a key, as a z score.
 
     The score is about standard normal for white noise from which the columns of Q were regressed.
     """
-    R, Q = (np.take_along_axis(A, order[..., None], axis=1) for A in (R, Q))
+    if (np.diff(key) < 0).any():
+        order = key.argsort(axis=1, kind="stable")[..., None]
+        R, Q = (np.take_along_axis(A, order, axis=1) for A in (R, Q))
     freedom = np.maximum(Q.shape[1] - _squares(Q), 1)
     expected = -_lag_product(Q) / freedom * _squares(R)
     return ratio(_lag_product(R) - expected, np.sqrt(_squares(_gram(R)) / freedom))

@@ -45,7 +45,7 @@ def calibrated(problem: Problem) -> list[Array]:
         return []
     rows = problem.held
     known = np.broadcast_to(problem.known[rows], (len(problem.Y), rows.sum()))
-    return [nearest(regress(known, problem.Y[:, rows], problem.K).C, problem.Y, -3, 3)[0]]
+    return [nearest(regress(known, problem.Y[:, rows], problem.K).C, problem.Y, START_RANGE)[0]]
 
 
 def pin(problem: Problem, x: Array) -> Array:

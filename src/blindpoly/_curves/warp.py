@@ -10,10 +10,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.polynomial.chebyshev import chebvander
 
-from .._support.arrays import EPS, Array, centred, dot, qr, to_unit
+from .._problem import ROUND_OFF
+from .._support.arrays import TINY, Array, centred, dot, qr, to_unit
 from .significance import f_test
 
-MAX_DEGREE = 9
+MAX_DEGREE = 9  # of a warp; a higher one would take too much of the jitter with it
 
 
 class Unwarped(NamedTuple):
@@ -38,9 +39,7 @@ def unwarp(x: Array, u: Array) -> Unwarped:
     N = x.shape[1]
     Q, rss = _nested_residuals(x, u)
     size = np.arange(1, rss.shape[1] + 1)
-    information = N * np.log(rss) + 2 * size * N / np.maximum(
-        N - size - 1, 1
-    )  # Akaike's, corrected
+    information = N * np.log(rss) + 2 * size * N / np.maximum(N - size - 1, 1)  # Akaike's AICc
     least = min(2, size[-1] - 1)
     degree = least + information[:, least:].argmin(axis=1)
     x = np.matvec(Q, np.vecmat(u, Q) * (size <= degree[:, None] + 1))
@@ -53,5 +52,5 @@ def _nested_residuals(x: Array, y: Array) -> tuple[Array, Array]:
     top = max(min(MAX_DEGREE, x.shape[1] // 4), 2 if x.shape[1] > 4 else 1)
     Q = qr(chebvander(to_unit(x), top))[0]
     y = centred(y)
-    total = dot(y, y)[:, None] + 1e-300
-    return Q, np.maximum(total - np.cumsum(np.vecmat(y, Q) ** 2, axis=1), 1e3 * EPS * total)
+    total = dot(y, y)[:, None] + TINY
+    return Q, np.maximum(total - np.cumsum(np.vecmat(y, Q) ** 2, axis=1), ROUND_OFF * total)

@@ -8,7 +8,7 @@ import numpy as np
 from .._paper.model import MAX_DEGREE, MAX_ENTRIES
 from .._support.arrays import Array
 from .._support.checks import is_whole, require
-from .._support.numbers import as_channels, as_locations
+from .._support.numbers import as_channels, as_locations, as_nominal
 
 MAX_CHANNELS = 10_000
 
@@ -19,24 +19,22 @@ class Data(NamedTuple):
     Y: Array  # (B, N, L), NaN in an empty cell
     nominal: Array | None  # (B, N)
     known: Array  # (N,), NaN where unknown
+    rows: Array  # (N,) the index by which the user knows each row
 
     def trials(self, chosen: slice) -> "Data":
         nominal = None if self.nominal is None else self.nominal[chosen]
-        return Data(self.Y[chosen], nominal, self.known)
+        return self._replace(Y=self.Y[chosen], nominal=nominal)
 
-    def rows(self, chosen: Array) -> "Data":
-        nominal = None if self.nominal is None else self.nominal[:, chosen]
-        return Data(self.Y[:, chosen], nominal, self.known[chosen])
+    def only(self, rows: Array) -> "Data":
+        """Return some rows. A clock that does not advance over them is no clock."""
+        nominal = None if self.nominal is None else self.nominal[:, rows]
+        nominal = nominal if nominal is not None and np.ptp(nominal, axis=1).all() else None
+        return Data(self.Y[:, rows], nominal, self.known[rows], self.rows[rows])
 
     @property
     def complete(self) -> Array:
         """The rows with no empty cell."""
         return np.asarray(~np.isnan(self.Y).any(axis=(0, 2)))
-
-    @property
-    def blind(self) -> bool:
-        """Whether any location is left to find."""
-        return bool(np.isnan(self.known).any())
 
 
 def channels(Y: Any) -> Array:
@@ -57,7 +55,7 @@ def check_size(N: int, L: int, degree: Any) -> None:
 
 
 def check_rows(data: Data, degree: int) -> None:
-    complete, needed = data.complete, degree + 1 + data.blind
+    complete, needed = data.complete, degree + 1 + np.isnan(data.known[data.complete]).any()
     require(
         complete.sum() >= needed,
         f"too few samples: degree {degree} needs at least {needed} rows"
@@ -74,11 +72,7 @@ def threads(workers: Any) -> int:
 def nominal_locations(nominal: Any, B: int, N: int) -> Array | None:
     if nominal is None:
         return None
-    u = as_locations(nominal, "nominal")
-    require(
-        u.shape in [(N,), (B, N)], f"nominal needs one entry for each of {N} rows, not {u.shape}"
-    )
-    require(not np.isnan(u).any(), "nominal has a missing value (NaN)")
+    u = np.add(*as_nominal(nominal, (B, N)))
     require((np.ptp(u, axis=-1) > 0).all(), "nominal is constant")
     return np.broadcast_to(u, (B, N))
 

@@ -8,16 +8,16 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _solvers
+from .._judging.degree import PATIENCE
 from .._result import Fit, concatenate, only_trial
-from . import arguments, gaps, units
+from .._support.arrays import CACHE
+from .._support.checks import require
+from . import arguments, units
 from .arguments import Data
-from .degree import PATIENCE, choose_degree
-from .function import check_options, solve_each
-from .solving import completed, solve, withdraw_misfits
-from .verdict import judge
+from .gaps import fit_with_gaps
+from .solving import Solver
 
-CHUNK = 2**16  # entries of Y that are solved together: enough to hide Python, few enough to cache
+SAMPLE = 5000  # rows that are enough to choose a degree from
 
 
 def fit(
@@ -44,7 +44,7 @@ def fit(
         local solvers start there.
     known : (N,) locations to hold fixed, with NaN where unknown.
     workers : threads for a batch, or −1 for one on each core. Results do not depend on it.
-    options : the solver's own, such as `jitter`, `max_iterations`, `starts` and `grid`.
+    options : the solver's own, such as `jitter`, `warp`, `max_iterations`, `starts` and `grid`.
 
     Returns
     -------
@@ -61,51 +61,33 @@ def fit(
     B, N, L = batch.shape
     arguments.check_size(N, L, 1 if degree is None else degree)
     nominal = arguments.nominal_locations(nominal, B, N)
-    data = Data(batch, nominal, arguments.known_locations(known, N))
-    if callable(solver):
-        check_options(solver, name := getattr(solver, "__name__", type(solver).__name__), options)
-        fit_chunk = partial(_fit_own, solver, name, options, degree=degree)
-    else:
-        settings = _solvers.parse_options(solver, options)
-        fit_chunk = partial(_fit_named, solver, settings, degree=degree)
+    data = Data(batch, nominal, arguments.known_locations(known, N), np.arange(N))
+    fit_chunk = partial(_fit_chunk, Solver.of(solver, options), degree)
     threads = arguments.threads(workers)
 
     # Trials with empty cells or a degree of their own have shapes of their own.
     alone = degree is None or not data.complete.all()
-    size = 1 if alone else min(max(CHUNK // (N * L), 1), -(-B // threads))
+    size = 1 if alone else min(max(CACHE // (N * L), 1), -(-B // threads))
     chunks = (data.trials(slice(first, first + size)) for first in range(0, B, size))
     with ThreadPoolExecutor(threads) as pool:
         parts = list((map if threads == 1 else pool.map)(fit_chunk, chunks))
     return concatenate(parts) if Y.ndim == 3 else only_trial(parts[0])
 
 
-def _fit_named(solver: str, options: _solvers.BaseOptions, data: Data, degree: int | None) -> Fit:
-    weighed = data.nominal is not None and data.blind and _solvers.weighs_clock(solver)
-    K = _order(data, degree, weighed)
-    if data.blind:
-        _solvers.check_shape(solver, int(data.complete.sum()), K, data.Y.shape[2], options)
-    filled = gaps.fill(data, K, solver, options) if weighed else gaps.fill(data, K)
-    problem, unit = units.strip(filled.data, K)
-    solution = solve(problem, solver, options)
-    spare = 0 if degree or weighed else PATIENCE  # noise can hide a degree from the likelihood
-    judge(problem, solution, np.flatnonzero(filled.placed), spare)
-    withdraw_misfits(problem, solution, solver)
-    result = units.restore(filled.data, unit, problem, solution, solver)
-    return gaps.reopen(result, filled, data.known)
-
-
-def _fit_own(
-    solver: Callable[..., Any], name: str, options: dict[str, Any], data: Data, degree: int | None
-) -> Fit:
-    K = _order(data, degree, weighed=False)
-    filled = gaps.fill(data, K)
-    problem, unit = units.strip(filled.data, K)
-    solution = completed(problem, partial(solve_each, solver, options, filled.data, K - 1))
-    judge(problem, solution, np.flatnonzero(filled.placed), 0 if degree else PATIENCE)
-    result = units.restore(filled.data, unit, problem, solution, name)
-    return gaps.reopen(result, filled, data.known)
-
-
-def _order(data: Data, degree: int | None, weighed: bool) -> int:
+def _fit_chunk(solver: Solver, degree: int | None, data: Data) -> Fit:
     arguments.check_rows(data, int(degree or 1))
-    return 1 + int(degree or choose_degree(data.rows(data.complete), weighed))
+    K = 1 + int(degree or _choose_degree(solver, data.only(data.complete)))
+    fit_whole = partial(solver.fit, K=K, spare=0 if degree else PATIENCE)  # noise can hide a degree
+    return fit_whole(data) if data.complete.all() else fit_with_gaps(fit_whole, data)
+
+
+def _choose_degree(solver: Solver, data: Data) -> int:
+    Y = data.Y[0]
+    different = np.unique(Y[:, np.ptp(Y, axis=0) > 0], axis=1).shape[1]
+    require(
+        different != 1 or np.isfinite(data.known).all(),
+        "one channel, or duplicates of one, cannot show a degree or decide x; give a degree",
+    )
+    if len(Y) > SAMPLE:  # spread over the values of Y, so that the order of the rows is moot
+        data = data.only(np.lexsort(Y.T)[np.linspace(0, len(Y) - 1, SAMPLE).astype(int)])
+    return solver.choose_degree(units.strip(data, 2)[0])

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from .._problem import Solution
+from .._problem import Problem, Solution
 from .._support.arrays import Array
 from .._support.checks import require, suggest
 from .arguments import Data
@@ -34,13 +34,14 @@ def check_options(function: Callable[..., Any], name: str, options: Mapping[str,
 
 
 def solve_each(
-    function: Callable[..., Any], options: Mapping[str, Any], data: Data, degree: int
+    function: Callable[..., Any], options: Mapping[str, Any], problem: Problem, data: Data
 ) -> Solution:
     wanted, answers = inspect.signature(function).parameters.keys() & OFFERED, []
     for trial, Y in enumerate(data.Y):
         nominal = None if data.nominal is None else data.nominal[trial].copy()
         offered = {name: _generator(Y) if name == "rng" else data.known.copy() for name in wanted}
-        answers.append(_checked(function(Y.copy(), degree, nominal, **offered, **options), len(Y)))
+        answer = function(Y.copy(), problem.K - 1, nominal, **offered, **options)
+        answers.append(_checked(answer, len(Y)))
     names = dict.fromkeys(name for answer in answers for name in answer)
     columns = {name: np.array([answer.get(name, np.nan) for answer in answers]) for name in names}
     return Solution(columns.pop("x").astype(float), details=columns)

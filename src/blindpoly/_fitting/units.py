@@ -1,14 +1,13 @@
 """Take the user's units off the data, and put them back on the answer."""
 
 import numpy as np
-from numpy.polynomial.chebyshev import cheb2poly
 
 from .._curves.regression import fitted
 from .._paper.metrics import align
 from .._paper.model import pascal
 from .._problem import Problem, Solution, count_anchors
 from .._result import Fit
-from .._support.arrays import Array, ratio, to_unit
+from .._support.arrays import Array, column_squares, ratio, to_unit
 from .arguments import Data
 
 
@@ -16,7 +15,7 @@ def strip(data: Data, K: int) -> tuple[Problem, Array]:
     """Return the problem, and the unit of Y."""
     # Scaling by a power of two is exact, and keeps every square within range.
     unit = np.ldexp(1.0, np.frexp(np.abs(data.Y).max(axis=(1, 2), keepdims=True))[1] - 1)
-    return Problem.of(data.Y / unit, K, data.nominal, data.known), unit
+    return Problem.of(data.Y / unit, K, data.nominal, data.known, data.rows), unit
 
 
 def restore(data: Data, unit: Array, problem: Problem, solution: Solution, solver: str) -> Fit:
@@ -26,19 +25,22 @@ def restore(data: Data, unit: Array, problem: Problem, solution: Solution, solve
     first, last = np.split(np.take_along_axis(offsets, ends, axis=1), 2, axis=1)
     centre, half_width = origin + (first + last) / 2, np.where(first == last, 1, (last - first) / 2)
     stretch = ratio(np.abs(last - first), np.ptp(solution.x, axis=1, keepdims=True))
-    variation = problem.Y - problem.Y.mean(axis=1, keepdims=True)
+    variation = column_squares(problem.Y - problem.Y.mean(axis=1, keepdims=True)).sum(axis=1)
+    with np.errstate(over="ignore", invalid="ignore"):  # extreme units have no finite answer
+        C = curve.C * unit
+        coefficients = _powers(C, centre[:, 0], half_width[:, 0])
     return Fit(
         x=np.where(np.isnan(data.known), origin + offsets, data.known),
         x_std=solution.x_std * stretch,
-        coefficients=_powers(curve.C * unit, centre[:, 0], half_width[:, 0]),
-        residual=np.sqrt(ratio(curve.rss, np.einsum("bnl,bnl->b", variation, variation))),
+        coefficients=coefficients,
+        residual=np.sqrt(ratio(curve.rss, variation)),
         iterations=solution.iterations,
         status=solution.status,
         reason=solution.reason,
         degree=np.full(len(offsets), problem.K - 1),
         solver=solver,
         details=solution.details,
-        curve=(curve.C * unit, centre, half_width),
+        curve=(C, centre, half_width),
     )
 
 
@@ -65,8 +67,7 @@ def _frame(data: Data, solution: Solution) -> tuple[Array, Array]:
 def _powers(C: Array, centre: Array, half_width: Array) -> Array:
     """Convert Chebyshev coefficients in (x − centre)/half_width to coefficients of powers of x."""
     K = C.shape[1]
-    to_powers = np.array(
-        [np.pad(cheb2poly(row), (0, K - k - 1)) for k, row in enumerate(np.eye(K))]
-    )
-    with np.errstate(over="ignore", invalid="ignore"):  # extreme units have no finite answer
-        return pascal(K, -centre / half_width, 1 / half_width) @ (to_powers.T @ C)
+    to_powers = np.eye(K)  # row k holds T_k = 2t·T_(k−1) − T_(k−2)
+    for k in range(2, K):
+        to_powers[k] = 2 * np.roll(to_powers[k - 1], 1) - to_powers[k - 2]
+    return pascal(K, -centre / half_width, 1 / half_width) @ (to_powers.T @ C)

@@ -12,7 +12,7 @@ from .._problem import Status
 from .._result import Dejittered
 from .._support.arrays import Array
 from .._support.checks import require
-from .._support.numbers import as_channels, split_locations
+from .._support.numbers import as_channels, as_nominal
 from .._support.outliers import name_cell, wild_cells
 from .block import MIN_WINDOWS, Block, Outcome, move_to_clock, solve_block
 from .clock import Clock, even_clock
@@ -111,12 +111,7 @@ def _channels(values: Any) -> tuple[Array, tuple[int, ...]]:
 def _clock(nominal: Any, N: int) -> tuple[float, Clock]:
     if nominal is None:
         return 0.0, Clock(np.arange(N, dtype=float), 1.0, np.ones(N - 1, dtype=bool))
-    origin, stamps = split_locations(nominal, "nominal")
-    require(
-        stamps.shape == (N,), f"nominal needs one entry for each of {N} rows, not {stamps.shape}"
-    )
-    missing = np.isnan(stamps)
-    require(not missing.any(), f"nominal has a missing value in row {missing.argmax() + 1}")
+    origin, stamps = as_nominal(nominal, (N,))
     return origin, even_clock(stamps)
 
 

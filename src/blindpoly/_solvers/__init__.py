@@ -3,21 +3,22 @@
 ``solve(problem: Problem, options: Options) -> Solution``
 ``Options`` (optional), a subclass of `BaseOptions`
 ``check(N, K, L, options)`` (optional), which raises ValueError for a shape that it cannot take
-``keep_clock(problem, solution, trials)`` (optional), in a solver that weighs the clock
+``choose_degree(problem) -> int`` (optional), in place of the one in `_judging/degree.py`
 
 A solver says how its own search ended. Whether the answer can be trusted is decided later, in
-`_fitting/verdict.py`. A file that starts with `_` is no solver but a part of one.
+`_judging/verdict.py`. A file that starts with `_` is no solver but a part of one.
 """
 
 import importlib
 import pkgutil
 from collections.abc import Mapping
+from importlib.util import find_spec
 from types import ModuleType
 from typing import Any
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator
 
-from .._support.checks import require, spelt_number, suggest
+from .._support.checks import spelt_number, suggest
 
 
 class BaseOptions(BaseModel):
@@ -45,7 +46,8 @@ def load(name: str) -> ModuleType:
             "the third argument of fit is the solver, as a name or a function; "
             "give locations as nominal="
         )
-    require(name in names(), f"unknown solver {name!r}; {suggest(name, names())}")
+    if name.startswith("_") or not (name.isidentifier() and find_spec(f"{__name__}.{name}")):
+        raise ValueError(f"unknown solver {name!r}; {suggest(name, names())}")
     return importlib.import_module(f"{__name__}.{name}")
 
 
@@ -67,7 +69,3 @@ def parse_options(name: str, values: Mapping[str, Any]) -> BaseOptions:
 def check_shape(name: str, N: int, K: int, L: int, options: BaseOptions) -> None:
     if check := getattr(load(name), "check", None):
         check(N, K, L, options)
-
-
-def weighs_clock(name: str) -> bool:
-    return hasattr(load(name), "keep_clock")

@@ -1,12 +1,16 @@
 """The first step of `auto`: search for a jitter, and keep the clock unless the data show one."""
 
+from dataclasses import replace
+
 import numpy as np
 from pydantic import Field
 
+from .._curves.descent import descend
 from .._curves.fisher import noise_level
+from .._curves.least_squares import BUDGET, least_squares
 from .._curves.regression import fitted
-from .._curves.weighing import Weighed, descend, hidden_jitter, in_clock_frame
-from .._problem import WIDE, Problem
+from .._curves.weighing import Weighed, hidden_jitter
+from .._problem import Problem
 from .._support.arrays import EPS, Array
 from . import likelihood
 
@@ -17,60 +21,66 @@ USUAL = 0.4  # periods: a wider jitter needs more evidence, as a false one would
 
 class Options(likelihood.Options):
     jitter: float | None = Field(None, ge=0, allow_inf_nan=False)  # RMS, in the units of `nominal`
+    warp: bool = True  # whether a smooth difference between x and `nominal` is removed
 
 
-def choose(problem: Problem, clock: Weighed, options: Options) -> tuple[Weighed, Array, Array]:
+def find_jitter(problem: Problem, clock: Weighed, options: Options) -> tuple[Weighed, Array, Array]:
     """Return the answer, the jitter that may be hidden, and the share of the correction made."""
+    problem = replace(problem, known=np.full_like(problem.known, np.nan))
     if options.jitter is None:
         widest, resolution = hidden_jitter(clock)
-        state = _search(clock, widest + EPS, options)
-        doubt = np.hypot(np.minimum(state.tau, widest), resolution)
-        trust = np.clip((clock.cost - state.cost - _gate(state)) / RAMP, 0, 1)
+        state, cost = _search(problem, clock, widest, options)
+        hidden = np.hypot(np.minimum(state.tau, widest), resolution)
+        period = np.ptp(state.u, axis=1) / (state.u.shape[1] - 1)
+        gate = GATE * (1 + np.log1p((state.tau / period / USUAL) ** 2))
+        trust = np.clip((clock.cost(problem.held) - cost - gate) / RAMP, 0, 1)
     else:
-        doubt = options.jitter / problem.clock_unit
-        state, trust = _search(clock, doubt + EPS, options), np.sign(doubt)
+        hidden = options.jitter / problem.clock_unit
+        state, trust = _search(problem, clock, hidden, options)[0], np.sign(hidden)
     trust[_harms_a_channel(state, clock)] = 0
+
     if (partly := np.flatnonzero((trust > 0) & (trust < 1))).size:
         part = state.take(partly)
-        part.move_to(part.u + trust[partly, None] * (part.x - part.u))
+        part.move_to(part.u + trust[partly, None] * (part.x - part.u), problem.held)
         state.put(partly, part)
-    clock.iterations, kept = state.iterations, trust == 0
-    state.put(kept, clock, kept)
-    return state, doubt, trust
-
-
-def _gate(state: Weighed) -> Array:
-    period = np.ptp(state.u, axis=1) / (state.u.shape[1] - 1)
-    return GATE * (1 + np.log1p((state.tau / period / USUAL) ** 2))
+    state.put(trust == 0, replace(clock, iterations=state.iterations), trust == 0)
+    return state, hidden, trust
 
 
 def _harms_a_channel(state: Weighed, clock: Weighed) -> Array:
     """The true x fits each channel at least as well as the clock, and one led by noise may not."""
-    _, N, K = clock.curve.Q.shape
     loss = (state.curve.channel_rss - clock.curve.channel_rss) / clock.sigma**2
-    return loss.max(axis=1) > GATE + np.sqrt(N - K)
+    return loss.max(axis=1) > GATE + np.sqrt(clock.spare)
 
 
-def _search(clock: Weighed, tau: Array, options: Options) -> Weighed:
-    """Descend from the clock, and also from the likelihood's answer if the jitter may be wide."""
+def _search(
+    problem: Problem, clock: Weighed, tau: Array, options: Options
+) -> tuple[Weighed, Array]:
+    """Descend from the clock, and also from the likelihood's answer if the jitter may be wide.
+
+    Return the better answer and its cost.
+    """
     state = clock.take(np.arange(len(tau)))
-    state.tau = tau.copy()
-    descend(state, np.zeros(clock.u.shape[1], bool), options.jitter is None, options.max_iterations)
-    wide = np.flatnonzero(tau > WIDE * clock.u.std(axis=1))
+    state.tau, state.tau_is_given, state.finished[:] = tau + EPS, options.jitter is not None, False
+    wide = np.flatnonzero(state.may_jump | (not options.warp))  # W can hide most of a wide drift
+    descend(state, problem.held, options.max_iterations)
+    cost = state.cost(problem.held)
     # The likelihood needs weights, free of units: first the scatter, then the noise as learned.
     for weights in (clock, state) if wide.size else ():
-        other = _from_likelihood(state.take(wide), weights.sigma[wide], options)
-        wins = other.cost < state.cost[wide] - 1
+        other = _from_likelihood(problem.take(wide), state.take(wide), weights.sigma[wide], options)
+        other_cost = other.cost(problem.held)
+        wins = other_cost < cost[wide] - other.tolerance
         state.put(wide[wins], other, wins)
-    return state
+        cost[wide[wins]] = other_cost[wins]
+    return state, cost
 
 
-def _from_likelihood(state: Weighed, noise: Array, options: Options) -> Weighed:
-    blind = state.as_problem(noise)
-    start = fitted(blind, likelihood.solve(blind, options))
-    state.move_to(in_clock_frame(start.t, state.u))
-    state.sigma = noise * (noise_level(start, blind.known)[:, None] + EPS)
-    if options.jitter is None:
+def _from_likelihood(problem: Problem, state: Weighed, noise: Array, options: Options) -> Weighed:
+    whitened, budget = problem.divided_by(noise), min(options.max_iterations, BUDGET)
+    start = fitted(whitened, least_squares(whitened, budget, options.starts - 1, options.seed))
+    state.restart(start.t, problem.held)
+    state.sigma = noise * (noise_level(start, problem.known)[:, None] + EPS)
+    if not state.tau_is_given:
         state.tau = np.std(state.x - state.u, axis=1) + EPS
-    descend(state, blind.held, options.jitter is None, options.max_iterations)
+    descend(state, problem.held, options.max_iterations)
     return state

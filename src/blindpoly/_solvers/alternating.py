@@ -7,14 +7,13 @@ curve toward its nearest point: by a Gauss–Newton step, and now and then by a 
 import numpy as np
 from pydantic import Field
 
+from .._curves.descent import RELOCATE_EVERY
 from .._curves.nearest import relocate, slide
 from .._curves.regression import regress
 from .._curves.starts import best_of, pin, starting_points
 from .._problem import Claim, Problem, Solution
 from .._support.arrays import Array
 from . import MultiStart
-
-RELOCATE_EVERY = 20
 
 
 class Options(MultiStart):
@@ -40,10 +39,8 @@ def _alternate(problem: Problem, start: Array, options: Options) -> Solution:
         curve = regress(x[active], Y, problem.K)
         t = np.where(held, curve.t, slide(curve.C, Y, curve.t)[0])
         settled = np.abs(t - curve.t).max(axis=1) <= options.tolerance
-        due = np.flatnonzero(settled | (iteration % RELOCATE_EVERY == 1))
-        if due.size:
-            far, jumped = relocate(curve.take(due), Y[due], held)
-            t[due] = np.where(far != curve.t[due], far, t[due])
-            settled[due[jumped]] = False
+        due = settled | (iteration % RELOCATE_EVERY == 1)
+        t[due] = relocate(curve.C[due], Y[due], t[due], held)
+        settled &= np.abs(t - curve.t).max(axis=1) <= options.tolerance
         x[active], iterations[active], finished[active] = t, iteration, settled
     return Solution.of_search(x, iterations, finished)

@@ -1,25 +1,38 @@
 """The default: `likelihood` if the data are exact or there is no clock, and else the clock weighed.
 
 Under noise the likelihood's x can be far worse than the clock that it started from. So `nominal`
-counts as evidence, and is kept unless the data clearly show a jitter (`_auto_jitter.py`). Then
-a smooth warp is removed (`_auto_warp.py`), or else the known locations are held.
+counts as evidence, in these steps:
+
+1. Search for a jitter, and keep the clock unless the data show one (`_auto_jitter.py`).
+2. Remove a smooth warp (`_auto_warp.py`), or else hold the known rows.
+3. Pass the verdict, with each channel's noise as learned. A misfit falls back on the clock.
+4. Where a row may lie on either of two branches, take the posterior's mean instead of its mode.
 """
+
+from dataclasses import replace
 
 import numpy as np
 
-from .._curves import warp
+from .._curves.completion import completable, traces_a_curve
+from .._curves.descent import descend
 from .._curves.fisher import in_frame
 from .._curves.regression import fitted
-from .._curves.weighing import Weighed, descend, hidden_jitter, in_clock_frame
+from .._curves.sampling import in_doubt, sample
+from .._curves.significance import CLEAR
+from .._curves.warp import unwarp
+from .._curves.weighing import Weighed, in_clock_frame
+from .._judging.verdict import judge
 from .._paper.metrics import align
-from .._problem import ROUND_OFF, Claim, Problem, Solution
-from .._support.arrays import EPS, Array, qr
+from .._problem import ROUND_OFF, Problem, Solution, Status
+from .._support.arrays import Array, qr
 from .._support.checks import require
 from . import likelihood
-from ._auto_jitter import Options, choose
+from ._auto_jitter import Options, find_jitter
+from ._auto_verdict import choose_degree, judge_weighed
 from ._auto_warp import find_warps
 
-SAME_UNITS = 5  # known locations within this many τ of the clock are taken to be in its units
+__all__ = ["Options", "choose_degree", "solve"]
+WARPED = "a smooth warp against nominal was removed; if the clock drifted, use warp=False"
 
 
 def solve(problem: Problem, options: Options) -> Solution:
@@ -27,30 +40,25 @@ def solve(problem: Problem, options: Options) -> Solution:
         require(options.jitter is None, "the option 'jitter' needs nominal locations")
         return _without_weighing(problem, options)
 
-    # No curve of this degree fits better than the best approximation of rank K − 1.
-    exact = np.sum(problem.s[:, problem.K - 1 :] ** 2, axis=1) <= problem.exact_by_formula
+    exact = _may_be_exact(problem)
     if exact.any():
-        part = problem.take(exact)
-        plain = _without_weighing(part, options)
-        fits = part.fits_exactly(fitted(part, plain))
-        exact[np.flatnonzero(exact)] = fits
+        plain = _without_weighing(part := problem.take(exact), options)
+        exact[exact] = fits = part.fits_exactly(fitted(part, plain))
         if exact.all():
             return plain
-    solution = _with_weighing(problem, problem.nominal, options)
+    solution = _with_weighing(problem, options)
     if exact.any():
-        solution.put(exact, plain, fits)
+        plain = plain.take(fits)
+        judge(problem.take(exact), plain)
+        solution.put(exact, plain)
     return solution
 
 
-def keep_clock(problem: Problem, solution: Solution, trials: Array) -> None:
-    """Withdraw some answers in favour of the clock."""
-    assert problem.nominal is not None
-    assert solution.x_std is not None
-    clock = Weighed.at_the_clock(problem.Y[trials], problem.K, problem.nominal[trials])
-    solution.x[trials], solution.curve = clock.x, None
-    solution.x_std[trials] = np.hypot(*hidden_jitter(clock))[:, None] * np.isnan(problem.known)
-    for values in solution.details.values():
-        values[trials] = 0
+def _may_be_exact(problem: Problem) -> Array:
+    """Rule out noisy data without a search: by their rank, or with few channels by their curve."""
+    if 2 <= problem.Y.shape[2] < problem.K:
+        return ~completable(problem) | traces_a_curve(problem.U[:, :, :2], problem.K - 1)
+    return problem.beyond_rank(problem.K - 1) <= problem.exact
 
 
 def _without_weighing(problem: Problem, options: Options) -> Solution:
@@ -61,56 +69,63 @@ def _without_weighing(problem: Problem, options: Options) -> Solution:
     return solution
 
 
-def _with_weighing(problem: Problem, u: Array, options: Options) -> Solution:
-    repeated = _repeated_channels(problem)
-    Y = problem.Y * ~repeated[:, None] if repeated.any() else problem.Y
-    clock = Weighed.at_the_clock(Y, problem.K, u)
-    state, doubt, trust = choose(problem, clock, options)
-    diagonal, G = state.covariance()
-    diagonal += ((1 - trust) * doubt)[:, None] ** 2
-    warped = find_warps(state, clock, diagonal, G, options.max_iterations)
-    del clock
+def _with_weighing(problem: Problem, options: Options) -> Solution:
+    distinct = _without_repeated_channels(problem)
+    clock = Weighed.at_the_clock(distinct)
+    state, hidden, trust = find_jitter(distinct, clock, options)
+    diagonal, G = state.information(np.zeros_like(problem.held)).covariance()
+    diagonal += ((1 - trust) * hidden)[:, None] ** 2
+    doubtful = in_doubt(state)  # rows on a wrong branch bend x too, and that is no warp
+    asked = ~doubtful & options.warp
+    warped = find_warps(distinct, state, clock, asked, diagonal, G, options.max_iterations)
 
     # Known rows are worth a second descent. Several show the jitter even where the data do not.
-    tau = np.where(trust == 0, doubt, state.tau)
+    tau, held = np.where(trust == 0, hidden, state.tau), np.isfinite(problem.known)
     known, same_units = _known_on_the_clock(problem, state, tau)
-    useful = (same_units & (trust == 1)) | (problem.held.any() & (tau > 0))
-    if (again := np.flatnonzero(useful & ~warped)).size:
-        state.tau[again] = tau[again]
-        diagonal[again], G[again] = _hold_known(state, again, known[again], options)
+    holding = ((same_units & (trust == 1)) | (problem.held.any() & (tau > 0))) & ~warped
+    if holding.any():
+        part = replace(state.take(np.flatnonzero(holding)), tau=tau[holding])
+        part.restart(np.where(held, known[holding], part.x), held)
+        descend(part, held, options.max_iterations)
+        diagonal[holding], G[holding] = part.information(held).covariance()
+        state.put(holding, part)
 
-    x, jitter, degree = state.x.copy(), state.tau.copy(), np.zeros(len(u), dtype=int)
-    if warped.any():
-        x[warped], degree[warped], Q, jitter[warped] = warp.unwarp(x[warped], u[warped])
-        G = _replace(G, warped, jitter[warped, None, None] * Q)  # the jitter lost with the warp
+    x, jitter, degree = state.x.copy(), state.tau.copy(), np.zeros(len(tau), dtype=int)
+    certain = held & same_units[:, None]
+    diagonal[certain], G[certain] = 0, 0
+    x_std = in_frame(diagonal, G, x, problem.known)
+    if warped.any():  # the slow part of the jitter is lost with the warp
+        x[warped], degree[warped], Q, jitter[warped] = unwarp(x[warped], state.u[warped])
+        lost = jitter[warped, None, None] * Q * ~certain[warped, :, None]
+        x_std[warped] = in_frame(diagonal[warped], lost, x[warped], problem.known)
+    x[certain] = known[certain]
 
-    certain = np.isfinite(known) & same_units[:, None]
-    x[certain], diagonal[certain], G[certain] = known[certain], 0, 0
     solution = Solution.of_search(x, state.iterations, state.finished)
-    solution.curve = state.curve if np.array_equal(x, state.x) and Y is problem.Y else None
-    solution.claim, solution.claimed = Claim.LEAST_SQUARES, state.curve
-    solution.x_std = in_frame(diagonal, G, x, problem.known)
-    solution.noise = np.where(repeated, 1 / EPS, state.sigma)
-    solution.details = {"warp_degree": degree, "jitter": jitter * problem.clock_unit}
+    solution.x_std, jitter = x_std, jitter * problem.clock_unit
+    solution.details = {"warp_degree": degree, "jitter": jitter}
+    judge_weighed(problem, solution, state, clock)
+    usable = solution.status != Status.MISFIT
+    for trial in np.flatnonzero(warped & usable):
+        solution.reason[trial] = "; ".join(filter(None, [solution.reason[trial], WARPED]))
+    doubtful &= usable
+    for trials, fixed in (
+        (doubtful & holding, held),
+        (doubtful & ~holding & ~held.any(), held & False),
+    ):
+        if trials.any():
+            x[trials], spread = sample(state.take(trials), fixed)
+            x_std[trials] = np.maximum(spread, x_std[trials]) * ~held
+    solution.curve = state.curve if distinct is problem and np.array_equal(x, state.x) else None
     return solution
 
 
-def _replace(G: Array, trials: Array, other: Array) -> Array:
-    """Put the factor of another covariance in some trials, whatever its width."""
-    G = np.pad(
-        G * ~trials[:, None, None], [(0, 0), (0, 0), (0, max(other.shape[2] - G.shape[2], 0))]
-    )
-    G[trials, :, : other.shape[2]] = other
-    return G
-
-
-def _repeated_channels(problem: Problem) -> Array:
-    """Mark the channels computed from earlier ones, whose shared noise would pass for jitter."""
-    B, N, L = problem.Y.shape
+def _without_repeated_channels(problem: Problem) -> Problem:
+    """Blank the channels computed from earlier ones, whose shared noise would pass for jitter."""
+    _, N, L = problem.Y.shape
     if (problem.rank == L).all() or L > N - 2:
-        return np.zeros((B, L), dtype=bool)
+        return problem
     new = np.linalg.diagonal(qr(problem.Y - problem.Y.mean(axis=1, keepdims=True))[1])
-    return new**2 <= ROUND_OFF * np.einsum("bnl,bnl->bl", problem.Y, problem.Y)
+    return problem.divided_by(np.where(new**2 <= ROUND_OFF**2 * problem.power, np.inf, 1))
 
 
 def _known_on_the_clock(problem: Problem, state: Weighed, tau: Array) -> tuple[Array, Array]:
@@ -122,18 +137,7 @@ def _known_on_the_clock(problem: Problem, state: Weighed, tau: Array) -> tuple[A
     known = (problem.known - problem.clock_origin[:, None]) / problem.clock_unit[:, None]
     if not rows.any():
         return known, np.zeros(len(known), dtype=bool)
-    same_units = np.abs(known - state.u)[:, rows].max(axis=1) <= SAME_UNITS * tau
+    same_units = np.abs(known - state.u)[:, rows].max(axis=1) <= CLEAR * tau
     other = np.ix_(~same_units, rows)
     known[other] = align(problem.known[rows], state.x[other])
     return known, same_units
-
-
-def _hold_known(
-    state: Weighed, trials: Array, known: Array, options: Options
-) -> tuple[Array, Array]:
-    """Descend again in some trials, with the known rows held. Return the new covariance."""
-    part, held = state.take(trials), np.isfinite(known[0])
-    part.move_to(np.where(held, known, part.x))
-    descend(part, held, options.jitter is None, options.max_iterations)
-    state.put(trials, part)
-    return part.covariance(held)

@@ -106,7 +106,7 @@ def _descend(problem: Problem, U: Array, start: Array, options: Options) -> Solu
     spread = solution.x.std(axis=1) / start.std(axis=1)
     solution.details = {"cost": subspace_cost(solution.x, U), "spread": spread}
     # A constant x has zero cost too. Only the residual of Y tells it from a solution.
-    unsolved = fitted(problem, solution).rss > problem.shaped
+    unsolved = ~problem.fits_closely(fitted(problem, solution))
     reason = "x shrank toward a constant, which also has zero cost"
     solution.flag(unsolved & (spread < COLLAPSE), Status.COLLAPSED, reason)
     return solution

@@ -7,7 +7,9 @@ from numpy.typing import NDArray
 
 Array = NDArray[Any]
 EPS = float(np.finfo(float).eps)
+TINY = 1e-280  # keeps a division from 0/0, and leaves room for a factor
 ROWS = 4096  # of a block that stays in the cache
+CACHE = 2**16  # entries that are worked on together: enough to hide Python, few enough to cache
 
 
 def to_unit(x: Array) -> Array:
@@ -36,11 +38,6 @@ def dot(A: Array, B: Array) -> Array:
     return np.einsum("...l,...l->...", A, B)
 
 
-def row_products(A: Array, B: Array) -> Array:
-    """Row-by-row Kronecker products."""
-    return np.einsum("bnk,bnl->bnkl", A, B).reshape(*A.shape[:2], A.shape[2] * B.shape[2])
-
-
 def qr(A: Array) -> tuple[Array, Array]:
     """Householder QR. A very tall matrix goes block by block, which keeps the time linear in N."""
     N, K = A.shape[-2:]
@@ -65,3 +62,12 @@ def left_singular(A: Array) -> tuple[Array, Array]:
     Q, R = qr(A)
     U, s, _ = np.linalg.svd(R, full_matrices=False)
     return Q @ U, s
+
+
+def column_squares(A: Array) -> Array:
+    """Return the sum of squares of each column."""
+    return np.einsum("...nl,...nl->...l", A, A)
+
+
+def half_width(x: Array) -> Array:
+    return np.ptp(x, axis=-1, keepdims=True) / 2

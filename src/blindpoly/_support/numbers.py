@@ -28,6 +28,16 @@ def as_locations(values: Any, name: str, finite: bool = True) -> Array:
     return np.asarray(origin + offsets)
 
 
+def as_nominal(values: Any, shape: tuple[int, ...]) -> tuple[float, Array]:
+    """Return a stamp for each row as an origin and offsets. Trials may share their stamps."""
+    origin, stamps = split_locations(values, "nominal")
+    wanted = f"nominal needs one entry for each of {shape[-1]} rows, not {stamps.shape}"
+    require(stamps.shape in (shape, shape[-1:]), wanted)
+    row = np.isnan(stamps).argmax() % shape[-1] + 1
+    require(not np.isnan(stamps).any(), f"nominal has a missing value (NaN) in row {row}")
+    return origin, stamps
+
+
 def split_locations(values: Any, name: str, finite: bool = True) -> tuple[float, Array]:
     """Return locations as an origin and offsets. The offsets of times keep all of their digits."""
     if not _holds_times(values):

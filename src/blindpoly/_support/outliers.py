@@ -5,21 +5,23 @@ import numpy as np
 from .arrays import Array
 
 FAR = 20  # a wild cell lies this many times the range of the rest of its column beyond that rest
+COMPANY = 2  # such ranges: a cell this far out in the same row shows a sample taken far away
+ABSURD = 1000  # such ranges: past this a cell is wild in any company
 CODES = 3  # more different values than this beyond a gap are a second level of the signal
 
 
-def wild_cells(Y: Array) -> Array:
+def wild_cells(Y: Array, far: float = FAR) -> Array:
     """Return a mask of the cells, in (..., N, L), that lie absurdly far outside their column."""
     if np.isnan(Y).any():
         middle = np.ma.median(np.ma.masked_invalid(Y), axis=-2, keepdims=True).filled(0)
         Y = np.where(np.isnan(Y), middle, Y)
     ordered = np.sort(Y.mT, axis=-1)
-    wild = _beyond(Y, ordered, FAR)
+    wild = _beyond(Y, ordered, far)
     if wild.any():  # a sample that was taken far away stands out in several channels, unequally
-        company = _beyond(Y, ordered, FAR / 10)
+        company = _beyond(Y, ordered, COMPANY)
         highest = np.max(Y, axis=-1, keepdims=True, where=company, initial=-np.inf)
         lowest = np.min(Y, axis=-1, keepdims=True, where=company, initial=np.inf)
-        wild &= (highest == lowest) | _beyond(Y, ordered, 50 * FAR)
+        wild &= (highest == lowest) | _beyond(Y, ordered, ABSURD)
     return wild
 
 

@@ -1,0 +1,1 @@
+"""What an answer is worth: its status, and the degree that the data hold."""
