@@ -1,10 +1,12 @@
 """Long signals with a known jitter: real recordings, thinned unevenly, and sums of tones."""
 
 import os
+from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
+from scipy.interpolate import CubicSpline
 
 from blindpoly._support.arrays import Array
 
@@ -54,3 +56,28 @@ def tones(
     x = np.arange(N) + jitter * rng.normal(size=N)
     Y, signal = (np.sin(np.outer(t, rates) + phases) @ mixing + errors for t in (x, np.arange(N)))
     return Jittered(Y, x, signal)
+
+
+KINDS = "polling loop", "change of rate", "bursts", "wandering clock"
+
+
+def stamped(kind: str, N: int, rng: np.random.Generator) -> tuple[Array, Array]:
+    """Return true instants in periods, and the stamps that a logger of this kind would write."""
+    rows = np.arange(N, dtype=float)
+    if kind == "polling loop":  # each turn sleeps, and is delayed a little
+        x = np.cumsum(0.85 + rng.exponential(0.15, N))
+        return x - x[0], x - x[0]
+    if kind == "change of rate":
+        x = rows - rng.uniform(0.05, 0.3) * np.maximum(rows - N * rng.uniform(0.3, 0.7), 0)
+        return x, x + 0.05 * rng.normal(size=N)
+    if kind == "bursts":  # eight rows arrive together, late, and are stamped one after the other
+        delays = rng.exponential(0.5, N // 8 + 1).repeat(8)[:N]
+        return rows, rows // 8 * 8 + 7 + delays + 0.01 * (rows % 8)
+    x = rows + 3 * np.sin(2 * np.pi * rows / rng.uniform(300, 1000))
+    return x, x + 0.3 * rng.normal(size=N)
+
+
+def between_rows(folder: Path, name: str) -> tuple[Callable[[Array], Array], int]:
+    """Return a spline through a recording, whose unit of time is k rows, and the rows it allows."""
+    Y, k = np.load(folder / f"{name}.npz")["Y"].astype(float), STRIDES[name]
+    return CubicSpline(np.arange(len(Y)) / k - 1, Y), min(len(Y) // k - 20, ROWS)

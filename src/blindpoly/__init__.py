@@ -14,11 +14,22 @@ if TYPE_CHECKING:
     from ._paper.simulate import simulate
     from ._problem import Status
     from ._recordings.dejitter import dejitter
-    from ._result import Fit
+    from ._result import Dejittered, Fit
 
 __version__ = "0.1.0"
-__all__ = ["Fit", "Status", "dejitter", "fit", "pascal", "pne", "simulate", "vandermonde"]
+__all__ = [
+    "Dejittered",
+    "Fit",
+    "Status",
+    "dejitter",
+    "fit",
+    "pascal",
+    "pne",
+    "simulate",
+    "vandermonde",
+]
 _HOMES = {
+    "Dejittered": "._result",
     "Fit": "._result",
     "Status": "._problem",
     "dejitter": "._recordings.dejitter",

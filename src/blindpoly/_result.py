@@ -32,12 +32,13 @@ class Dejittered(_ComparedByValue):
 
     Attributes
     ----------
-    clock : the N evenly spaced instants
+    clock : N instants, evenly spaced between gaps
     x, x_std : when each row was sampled, and the standard deviation of that
     correction : x − clock, with all of its digits even where x is a Unix time
     signal : the channels at `clock`, in the shape and units of Y
-    jitter : the RMS jitter as found or given; 0 if none was found, and the clock is kept
-    status, reason : as in `Fit`
+    jitter : the RMS jitter as found or given; 0 if none was found
+    status : as in `Fit`
+    reason : why the status is not `converged`, and what was made of uneven stamps
     """
 
     clock: Array
@@ -61,7 +62,7 @@ class Fit(_ComparedByValue):
     residual : ‖Y − fitted‖ / ‖Y − column means‖
     iterations : of the winning start; for `selection`, the nodes visited
     status : a `Status`; only `converged` can be used
-    reason : why the status is not `converged`, else empty
+    reason : why the status is not `converged`, and whether a warp was removed
     degree, solver : as given, or as chosen
     details : numbers of the solver's own, such as `jitter` and `warp_degree` for `auto`
     """

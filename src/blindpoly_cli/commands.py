@@ -80,14 +80,20 @@ def fit(
 
 @main.command()
 @click.option("--jitter", type=float, help="Its RMS size, if known, in the units of --nominal.")
+@click.option(
+    "--stamps",
+    type=click.Choice(["auto", "measured", "even"]),
+    default="auto",
+    help="Whether --nominal holds the true instants, or an even clock. By default the data decide.",
+)
 @reads_a_table
-def dejitter(jitter: float | None, **shared: Any) -> None:
+def dejitter(jitter: float | None, stamps: str, **shared: Any) -> None:
     """Correct the jitter of a long recording."""
     from .dejittering import run
     from .job import Job
 
     with _reporting_bad_input():
-        trusted = run(Job.of(**shared), jitter)
+        trusted = run(Job.of(**shared), jitter, stamps)
     sys.exit(0 if trusted else UNTRUSTED)
 
 

@@ -19,19 +19,19 @@ from .tables.columns import Locations
 LONG = 5  # blocks
 
 
-def run(job: Job, jitter: float | None) -> bool:
+def run(job: Job, jitter: float | None, stamps: str) -> bool:
     """Return whether the result can be trusted."""
     columns = job.read()
-    result = correct(columns.Y, columns.locations("nominal"), jitter, _progress)
+    result, timing = correct(columns.Y, columns.locations("nominal"), jitter, stamps, _progress)
     nominal = columns.roles.get("nominal")
     unit = (
         f"in {nominal.unit or 'the units of ' + nominal.label}" if nominal else "in periods, from 0"
     )
-    steps = np.diff(result.clock)
-    gaps = int(np.sum(steps > 1.25 * steps.min()))
+    gaps = int(np.sum(~timing.linked))
     tell(
         {
-            "period": f"{np.median(steps):.6g}" + f", with {gaps} gap(s)" * bool(gaps),
+            "period": f"{timing.period:.6g}" + f", with {gaps} gap(s)" * bool(gaps),
+            "stamps": timing.reason or "even",
             "jitter": describe_jitter(result.jitter),
             "status": result.status,
             "x": unit,

@@ -91,7 +91,7 @@ def tell(facts: Mapping[str, object]) -> None:
 
 
 def describe_jitter(jitter: float) -> str:
-    return f"{jitter:.3g} RMS" if jitter else "none found, so x is the clock"
+    return f"{jitter:.3g} RMS" if jitter else "none found"
 
 
 def _listed(names: list[str]) -> str:

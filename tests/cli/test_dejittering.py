@@ -58,3 +58,9 @@ def test_exit_statuses(run, rng):
 def test_long_work_shows_its_progress(run, monkeypatch):
     monkeypatch.setattr(module, "BLOCK", 80)
     assert "progress: 60%" in run(FRAME.to_csv()).stderr
+
+
+def test_the_summary_says_what_was_made_of_the_stamps_and_the_flag_overrules_it(run):
+    text = pd.DataFrame(DATA.Y).assign(t=np.sort(DATA.x)).add_prefix("c").to_csv(index=False)
+    assert "stamps:   the stamps were taken as measured" in run(text, "--nominal", "ct").stderr
+    assert "stamps:   only the trend" in run(text, "--nominal", "ct", "--stamps", "even").stderr

@@ -13,7 +13,7 @@ from .._problem import EXACT, ROUND_OFF, Curve, Problem, Solution
 from .._support.arrays import Array, dot, half_width, ratio
 from .._support.trials import Trials
 from .fisher import Information
-from .nearest import STRIDE, relocate
+from .nearest import REACH, relocate
 from .regression import regress
 
 TOLERANCE = 1e-7  # of the squared residual; far below the statistical error of x
@@ -80,7 +80,7 @@ def descend(final: Search, held: Array, budget: int) -> None:
     while active.size:
         information, g = state.linearise(held)
         direction = information.solve(g, damping)
-        gain, limit = dot(g, direction), STRIDE * half_width(state.x)
+        gain, limit = dot(g, direction), REACH * half_width(state.x)
         step = np.clip(information.weight * direction, -limit, limit)
         better = _move_if_better(state, state.x + step, held) > 0
         # gain/‖direction‖² is the damped curvature along the step. After a success, a small gain

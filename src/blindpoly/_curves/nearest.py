@@ -6,8 +6,7 @@ from .._support.arrays import CACHE, Array, dot, ratio
 from .regression import evaluate, slopes
 from .significance import CLEAR
 
-STRIDE = 0.5  # the longest step of a row, on [−1, 1]; a slope holds no farther
-REACH = 1.5  # a row is sought this far out, a little beyond the others
+REACH = 1.5  # on [−1, 1]: how far out a row is sought, and its longest step
 SEGMENTS = 64  # chords that stand in for the curve
 
 
@@ -17,7 +16,7 @@ def slide(C: Array, Y: Array, t: Array) -> tuple[Array, Array]:
     Return the new locations and their squared distances.
     """
     R, D = Y - evaluate(C, t), slopes(C, t)
-    moved = t + np.clip(ratio(dot(R, D), dot(D, D)), -STRIDE, STRIDE)
+    moved = t + np.clip(ratio(dot(R, D), dot(D, D)), -REACH, REACH)
     R_moved = Y - evaluate(C, moved)
     before, after = dot(R, R), dot(R_moved, R_moved)
     return np.where(after < before, moved, t), np.minimum(before, after)

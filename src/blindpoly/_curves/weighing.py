@@ -25,7 +25,6 @@ from .nearest import relocate
 from .regression import regress, slopes
 
 SETTLED = 2e-3  # a fall in the objective, for each row, that moves x by a twentieth of its error
-LEARNING = 30  # iterations, after which σ and τ stay as they are, so that the descent ends
 WIDE = 0.1  # of the spread of the clock: a jitter past this may carry a row to another branch
 
 
@@ -114,10 +113,8 @@ class Weighed(Search):
 
         # The logarithm of a size that is estimated from n numbers has the variance 1/2n.
         change = dot(freedom, np.log(sigma / self.sigma) ** 2) + count * np.log(tau / self.tau) ** 2
-        learning = self.iterations <= LEARNING
-        self.sigma = np.where(learning[:, None], sigma, self.sigma)
-        self.tau = np.where(learning, tau, self.tau)
-        return 2 * change * learning
+        self.sigma, self.tau = sigma, tau
+        return 2 * change
 
 
 def hidden_jitter(clock: Weighed) -> tuple[Array, Array]:

@@ -1,1 +1,1 @@
-"""`dejitter`: clock → components → filter and jitter, in turn → doubt → verdict."""
+"""`dejitter`: channels → stamps → filter and jitter, in turn → doubt → resampling → verdict."""

@@ -8,19 +8,19 @@ import numpy as np
 from .._support.arrays import Array
 from . import doubt
 from .components import components
-from .estimate import estimate, usable_windows
-from .slopes import three_point
+from .estimate import Estimate, estimate, usable_windows
+from .roughness import DECISIVE
 
 MIN_WINDOWS = 40
 SHOWN = 2.5  # standard deviations of evidence for a jitter
-PLAIN = 6  # with this much, the jitter shows however rough the signal
-PASSES = 3
+PLAIN = 6  # with this much, the jitter shows however rough the signal, and with no other channel
 
 
 class Outcome(Enum):
     CORRECTED = auto()
     STEADY = auto()  # the signal would show a jitter, and shows none
     ROUGH = auto()
+    LOPSIDED = auto()  # what it shows is no white jitter
     BROKEN = auto()  # too few unbroken rows of any channel that varies
 
 
@@ -41,17 +41,17 @@ def solve_block(Y: Array, linked: Array, given_tau: float | None) -> Block:
     evidence = doubt.evidence(X, found)
     if evidence < PLAIN and doubt.is_rough(X, linked, found):
         return Block(none, unknown, 0, Outcome.ROUGH)
-    if evidence < SHOWN and given_tau is None:
-        return Block(none, none + found.tau**2, 0, Outcome.STEADY)
+    if given_tau is None:
+        trusted = evidence >= SHOWN and _is_borne_out(Y, linked, found, evidence)
+        if evidence >= SHOWN and doubt.is_lopsided(X, found, trusted):
+            return Block(none, unknown, 0, Outcome.LOPSIDED)
+        if not trusted:
+            return Block(none, none + found.tau**2, 0, Outcome.STEADY)
     variance, tau = doubt.variance(found, linked, given_tau)
     return Block(doubt.believable(found), variance, tau, Outcome.CORRECTED)
 
 
-def move_to_clock(Y: Array, linked: Array, j: Array) -> Array:
-    """Return the channels at j = 0. Longer stencils and splines make rough signals worse."""
-    empty = np.isnan(Y)
-    links = linked[:, None] & ~empty[1:] & ~empty[:-1]
-    Z = filled = np.where(empty, 0, Y)
-    for _ in range(PASSES):
-        Z = filled - j[:, None] * three_point(Z, links)[0]
-    return np.where(empty, np.nan, Z)
+def _is_borne_out(Y: Array, linked: Array, found: Estimate, evidence: float) -> bool:
+    """Ask the other channels. If there are none to ask, ask more of the jitter itself."""
+    z = doubt.confirmation(Y, linked, found)
+    return evidence >= PLAIN and not doubt.is_spiky(found) if z is None else z >= DECISIVE

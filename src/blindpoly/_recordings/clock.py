@@ -22,26 +22,35 @@ class Clock(NamedTuple):
     instants: Array  # (N,)
     period: float
     linked: Array  # (N − 1,) whether each row follows the one before it with no gap
+    slack: float = 0  # periods by which whole packets of stamps may be early or late
 
 
-def even_clock(stamps: Array) -> Clock:
-    rows = np.flatnonzero(np.append(True, np.diff(stamps) != 0))  # a repeat tells nothing new
-    if len(rows) < len(stamps) / 2:  # the recording began somewhere inside its first tick
-        rows = rows[1:]
+def even_clock(stamps: Array, new: Array | None = None) -> Clock:
+    """Fit rising stamps. Only the `new` ones count: by default, those that repeat no other."""
+    rows = informative_rows(np.diff(stamps) != 0 if new is None else new)
     require(len(rows) > 2, "nominal has too few different values to show a period")
     t = stamps[rows] - stamps[0]
     period, noise = _first_guess(rows, t)
-    _check_direction(rows, t / period, noise)
-    starts = _find_gaps(rows, t / period, noise)
-    starts = _find_gaps(rows, t / _regress(rows, t, starts)[0], noise)
+    slack = _slack(rows, t / period, noise)
+    starts = _find_gaps(rows, t / period, noise, slack)
+    starts = _find_gaps(rows, t / _regress(rows, t, starts)[0], noise, slack)
 
     period, origins = _line_up(rows, t, starts)
+    require(
+        period > 0, "nominal shows no period; if it holds the true instants, say so with stamps"
+    )
     every_row = np.arange(len(stamps))
-    stretch = np.searchsorted(rows[starts[1:]], every_row, side="right")
-    instants = stamps[0] + (origins[stretch] + period * every_row)
+    origins = np.maximum.accumulate(origins)[np.searchsorted(rows[starts[1:]], every_row, "right")]
+    instants = stamps[0] + (origins + period * every_row)
     if np.abs(instants - stamps).max() <= 1e-9 * period + 4 * np.spacing(np.abs(stamps).max()):
         instants = stamps  # they were even already
-    return Clock(instants, period, np.diff(stretch) == 0)
+    return Clock(instants, period, np.diff(origins) == 0, slack)
+
+
+def informative_rows(new: Array) -> Array:
+    """Return the rows that follow the marked intervals."""
+    rows = np.flatnonzero(np.append(True, new))
+    return rows[1:] if len(rows) < len(new) / 2 else rows  # it began inside its first tick
 
 
 def _first_guess(rows: Array, t: Array) -> tuple[float, float]:
@@ -57,20 +66,26 @@ def _first_guess(rows: Array, t: Array) -> tuple[float, float]:
     return float(period), float(np.std((intervals / period - counts)[ordinary]) / np.sqrt(2))
 
 
-def _check_direction(rows: Array, t: Array, noise: float) -> None:
-    """Refuse a step back that is more than the noise of the stamps. Here t is in periods."""
-    back = np.diff(t) < min(0, 1 - 2 * SURE * noise) * (t[-1] > 0)
+def _slack(rows: Array, t: Array, noise: float) -> float:
+    """Return how far stamps jump because packets arrive early or late. Here t is in periods.
+
+    The steps back show that. One that is far deeper than the others is a reset, and is refused.
+    """
+    back = np.maximum(-np.diff(t), 0)
+    *_, usual, _, deepest = np.sort(np.append(back, 0))
+    reset = deepest > REGULAR + SURE * max(usual, 2 * noise) or t[-1] - t[0] < np.ptp(rows) / 2
     require(
-        not back.any(),
-        f"the clock runs backwards at row {rows[back.argmax() + 1] + 1}; correct the parts before "
-        "and after it separately, or use fit, which takes rows in any order",
+        not (reset and deepest),
+        f"the clock runs backwards at row {rows[np.argmax(back > deepest / 2) + 1] + 1}; correct "
+        "the parts before and after it separately, or use fit, which takes rows in any order",
     )
+    return 2 * (deepest + 1) if deepest > max(0, 2 * SURE * noise - 1) else 0
 
 
-def _find_gaps(rows: Array, t: Array, noise: float) -> Array:
+def _find_gaps(rows: Array, t: Array, noise: float, slack: float) -> Array:
     """Return the index at which each unbroken stretch starts. Here t is in periods."""
     total = np.append(0, np.cumsum(t - rows))
-    gaps = 1 + np.flatnonzero(np.diff(t - rows) > CANDIDATE)
+    gaps = 1 + np.flatnonzero(np.diff(t - rows) > max(CANDIDATE, slack))
     while gaps.size:
         lengths = np.minimum(np.diff(gaps, prepend=0, append=len(t)), NEARBY)
         before, after = lengths[:-1], lengths[1:]

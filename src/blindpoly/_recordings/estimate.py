@@ -6,8 +6,8 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy.ndimage import uniform_filter1d
 
-from .._support.arrays import Array, ratio
-from .filter import Posterior, find_jitter, learn_filter
+from .._support.arrays import TINY, Array, ratio
+from .filter import Filter, Posterior, find_jitter, learn_filter
 from .slopes import five_point, mean_slope
 
 ROUNDS = 10
@@ -18,6 +18,7 @@ DRAWS = 6000  # rows of posterior error in each round, over all draws
 
 
 class Estimate(NamedTuple):
+    filter: Filter
     posterior: Posterior
     tau: float
     Z: Array  # (N, r) the components on the even clock
@@ -34,11 +35,13 @@ def usable_windows(linked: Array, r: int) -> Array:
     return np.asarray(usable)
 
 
-def estimate(X: Array, linked: Array, usable: Array, given_tau: float | None) -> Estimate:
+def estimate(
+    X: Array, linked: Array, usable: Array, given_tau: float | None, rounds: int = ROUNDS
+) -> Estimate:
     rng, tau = np.random.default_rng(0), given_tau or FIRST_TAU
     Z, j, weights = X, np.zeros(len(X)), 1.0 * usable
     doubts: list[Array] = []
-    for _ in range(ROUNDS):
+    for _ in range(rounds):
         filter = learn_filter(Z, doubts, weights)
         weights = _burst_weights(filter.errors(Z), usable)
         D = mean_slope(five_point(Z, linked), j)
@@ -47,14 +50,14 @@ def estimate(X: Array, linked: Array, usable: Array, given_tau: float | None) ->
         Z, doubts = X - j[:, None] * D, [error[:, None] * D for error in errors.T]
         if given_tau is None:
             tau = _learn_tau(posterior, errors, tau)
-    return Estimate(posterior, tau, Z, D, weights)
+    return Estimate(filter, posterior, tau, Z, D, weights)
 
 
 def _burst_weights(errors: Array, usable: Array) -> Array:
     """Weigh each window by the errors around it, so that a burst does not pass for jitter."""
     squares = np.mean(errors**2, axis=1) * usable
     local = ratio(uniform_filter1d(squares, BURST), uniform_filter1d(1.0 * usable, BURST) * usable)
-    weights = usable / (np.abs(local) + CALM * squares[usable].mean() + 1e-300)
+    weights = usable / (np.abs(local) + CALM * squares[usable].mean() + TINY)
     return weights / max(np.mean((weights * squares)[usable]), 1e-3)
 
 

@@ -15,7 +15,6 @@ from .._support.arrays import EPS, Array
 from . import likelihood
 
 GATE = 5  # by how much a small jitter must lower the cost; with less, noise passes for jitter
-RAMP = 8  # the further fall in the cost over which the correction grows from none to all
 USUAL = 0.4  # periods: a wider jitter needs more evidence, as a false one would do more harm
 
 
@@ -33,11 +32,11 @@ def find_jitter(problem: Problem, clock: Weighed, options: Options) -> tuple[Wei
         hidden = np.hypot(np.minimum(state.tau, widest), resolution)
         period = np.ptp(state.u, axis=1) / (state.u.shape[1] - 1)
         gate = GATE * (1 + np.log1p((state.tau / period / USUAL) ** 2))
-        trust = np.clip((clock.cost(problem.held) - cost - gate) / RAMP, 0, 1)
+        # The correction grows from none to all over a further fall of `GATE`.
+        trust = np.clip((clock.cost(problem.held) - cost - gate) / GATE, 0, 1)
     else:
         hidden = options.jitter / problem.clock_unit
         state, trust = _search(problem, clock, hidden, options)[0], np.sign(hidden)
-    trust[_harms_a_channel(state, clock)] = 0
 
     if (partly := np.flatnonzero((trust > 0) & (trust < 1))).size:
         part = state.take(partly)
@@ -45,12 +44,6 @@ def find_jitter(problem: Problem, clock: Weighed, options: Options) -> tuple[Wei
         state.put(partly, part)
     state.put(trust == 0, replace(clock, iterations=state.iterations), trust == 0)
     return state, hidden, trust
-
-
-def _harms_a_channel(state: Weighed, clock: Weighed) -> Array:
-    """The true x fits each channel at least as well as the clock, and one led by noise may not."""
-    loss = (state.curve.channel_rss - clock.curve.channel_rss) / clock.sigma**2
-    return loss.max(axis=1) > GATE + np.sqrt(clock.spare)
 
 
 def _search(
@@ -65,9 +58,8 @@ def _search(
     wide = np.flatnonzero(state.may_jump | (not options.warp))  # W can hide most of a wide drift
     descend(state, problem.held, options.max_iterations)
     cost = state.cost(problem.held)
-    # The likelihood needs weights, free of units: first the scatter, then the noise as learned.
-    for weights in (clock, state) if wide.size else ():
-        other = _from_likelihood(problem.take(wide), state.take(wide), weights.sigma[wide], options)
+    if wide.size:
+        other = _from_likelihood(problem.take(wide), state.take(wide), clock.sigma[wide], options)
         other_cost = other.cost(problem.held)
         wins = other_cost < cost[wide] - other.tolerance
         state.put(wide[wins], other, wins)
@@ -76,6 +68,7 @@ def _search(
 
 
 def _from_likelihood(problem: Problem, state: Weighed, noise: Array, options: Options) -> Weighed:
+    """Start from the likelihood's answer, with the scatter about the clock as its `noise`."""
     whitened, budget = problem.divided_by(noise), min(options.max_iterations, BUDGET)
     start = fitted(whitened, least_squares(whitened, budget, options.starts - 1, options.seed))
     state.restart(start.t, problem.held)

@@ -15,8 +15,6 @@ from .._judging.verdict import judge
 from .._problem import Claim, Problem, Solution, Status
 from .._support.arrays import Array
 
-HOPELESS = 0.3
-
 
 def choose_degree(line: Problem) -> int:
     if line.nominal is None or not line.blind:
@@ -67,8 +65,7 @@ def _poorly_supported(problem: Problem, state: Weighed) -> Array:
     """Return whether a loose fit with a suspect residual is all that moved x off the clock."""
     # Corrections that are not white are a second sign, and then half of each limit is enough.
     weight = np.where(bend(state.curve, state.u) > SUSPECT, 2, 1)
-    left = state.curve.unexplained(state.Y)
-    suspect = weight * left > TIGHT
+    suspect = weight * state.curve.unexplained(state.Y) > TIGHT
     if suspect.any():
         suspect &= weight * colour(problem, state.curve.divided_by(state.sigma)) > SUSPECT
-    return suspect | ((left > HOPELESS) & state.may_jump)
+    return suspect

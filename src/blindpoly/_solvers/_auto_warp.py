@@ -5,15 +5,16 @@ from dataclasses import replace
 import numpy as np
 
 from .._curves.descent import Search, descend
-from .._curves.fisher import in_frame
 from .._curves.regression import slopes
-from .._curves.significance import CHANCE, across, higher_degrees
+from .._curves.significance import across, higher_degrees
 from .._curves.warp import chance_of_warp, unwarp
 from .._curves.weighing import Weighed, hidden_jitter
 from .._judging.degree import PATIENCE
 from .._judging.misfit import TIGHT
 from .._problem import Problem
 from .._support.arrays import Array, dot, half_width, ratio
+
+RARE = 1e-5  # the chance of a false alarm; removing a warp that is not there costs accuracy
 
 
 def find_warps(
@@ -22,23 +23,17 @@ def find_warps(
     clock: Weighed,
     asked: Array,
     diagonal: Array,
-    G: Array,
     budget: int,
 ) -> Array:
     """Return a mask of the warped trials. Their state and `diagonal` may change in place.
 
-    There are two signs: x bends against the clock, and the channels want a higher degree. Removing
-    a warp that is not there loses a fixed share of the jitter. So the more exactly the data give
-    x, the rarer a false alarm has to be.
+    There are two signs: x bends against the clock, and the channels want a higher degree.
     """
     problem = replace(problem, known=np.full_like(problem.known, np.nan))
     whitened = state.curve.divided_by(state.sigma)
     polynomial = higher_degrees(across(whitened), whitened.t, problem.K, PATIENCE)
-    chance = chance_of_warp(state.x, state.u) * np.minimum(10 * polynomial, 1)
-    left = ratio(np.median(in_frame(diagonal, G, state.x, problem.known), axis=1), state.tau)
-    warped = (chance < np.clip(2 * left**4, CHANCE**2, CHANCE)) & (state.tau > 0) & asked
-
-    smooth = np.flatnonzero(warped | (asked & (polynomial < CHANCE**2)))
+    warped = asked & (state.tau > 0) & (chance_of_warp(state.x, state.u) * polynomial < RARE)
+    smooth = np.flatnonzero(warped | (asked & (polynomial < RARE)))
     smooth = smooth[state.curve.take(smooth).unexplained(state.Y[smooth]) < TIGHT]
     if smooth.size:
         part = state.take(smooth)
@@ -61,7 +56,7 @@ def _let_warp(problem: Problem, state: Weighed, clock: Weighed, budget: int) -> 
     rough = np.mean(np.diff(R, axis=1) ** 2, axis=(1, 2))  # twice the variance, as a margin
     D = slopes(curve.C, curve.t) / half_width(state.u)[..., None]
     variance = ratio(rough[:, None], dot(D, D))
-    good = np.sqrt(variance.mean(axis=1)) < jitter / 2
+    good = np.sqrt(variance.mean(axis=1)) < jitter
     good &= jitter < 2 * hidden_jitter(clock)[0]  # else rows have jumped a whole cycle
     state.move_to(curve.t, problem.held)
     state.sigma = clock.sigma

@@ -77,7 +77,7 @@ def _with_weighing(problem: Problem, options: Options) -> Solution:
     diagonal += ((1 - trust) * hidden)[:, None] ** 2
     doubtful = in_doubt(state)  # rows on a wrong branch bend x too, and that is no warp
     asked = ~doubtful & options.warp
-    warped = find_warps(distinct, state, clock, asked, diagonal, G, options.max_iterations)
+    warped = find_warps(distinct, state, clock, asked, diagonal, options.max_iterations)
 
     # Known rows are worth a second descent. Several show the jitter even where the data do not.
     tau, held = np.where(trust == 0, hidden, state.tau), np.isfinite(problem.known)
