@@ -15,7 +15,8 @@ UNTRUSTED = 3  # the exit status of a result that is not `converged`
 FILE = click.Path(dir_okay=False, path_type=Path)
 ABOUT_FILES = """
     FILE has a row for each sample and a column for each channel. It may be CSV, TSV, columns split
-    by white space, xlsx, npy or mat, or - for standard input. COL is a name or a number from 1.
+    by white space, xlsx, npy, npz, mat or WAV, compressed or not, or - for standard input.
+    COL is a name or a number from 1.
 
     The result is CSV with the columns row, x and x_std. The exit status is 2 for bad input and 3
     for a result that cannot be trusted.
@@ -24,7 +25,8 @@ SHARED = [
     click.option("--nominal", metavar="COL", help="Intended locations: numbers, dates or times."),
     click.option("--channels", metavar="A,B", help="Columns to use. By default, every signal."),
     click.option("--output", type=FILE, help="Write the result here instead of printing it."),
-    click.option("--resample", type=FILE, help="Write the channels without jitter, as CSV."),
+    click.option("--rewrite", type=FILE, help="Write your table again, corrected, as text."),
+    click.option("--resample", type=FILE, help="Write only the clock and the channels, as CSV."),
     click.option("--plot", type=FILE, help="Draw the result as PNG, PDF or SVG."),
     click.option("--json", "as_json", is_flag=True, help="Give every field, as JSON."),
     click.option(
@@ -37,7 +39,7 @@ SHARED = [
     click.option("--decimal", type=click.Choice([".", ","]), help="The decimal mark, if in doubt."),
     click.option("--dates", type=click.Choice(["day-first", "month-first"]), help="If in doubt."),
     click.option("--missing", multiple=True, metavar="VALUE", help="A code for a missing value."),
-    click.option("--sheet", metavar="NAME", help="The worksheet or MATLAB variable to read."),
+    click.option("--sheet", metavar="NAME", help="The worksheet, variable or zipped file."),
     click.argument("file", type=FILE),
 ]
 

@@ -9,11 +9,13 @@ import numpy as np
 
 from blindpoly._recordings.dejitter import correct
 from blindpoly._result import Dejittered
-from blindpoly._support.numbers import as_locations
+from blindpoly._support.checks import require
+from blindpoly._support.numbers import as_locations, split_locations
 
 from .files import write
 from .job import Job, describe_jitter, say, tell
 from .output import to_csv
+from .rewriting import rewrite
 from .tables.columns import Locations
 
 LONG = 5  # blocks
@@ -22,6 +24,7 @@ LONG = 5  # blocks
 def run(job: Job, jitter: float | None, stamps: str) -> bool:
     """Return whether the result can be trusted."""
     columns = job.read()
+    require(not columns.streams, f"the sensors in {columns.streams!r} take turns; split the file")
     result, timing = correct(columns.Y, columns.locations("nominal"), jitter, stamps, _progress)
     nominal = columns.roles.get("nominal")
     unit = (
@@ -41,6 +44,12 @@ def run(job: Job, jitter: float | None, stamps: str) -> bool:
         from .plots import draw_recording
 
         job.save_plot(draw_recording(columns.Y, columns.names, result))
+    if job.rewrite:
+        stamps_read = split_locations(nominal.values, "nominal")[1] if nominal else timing.clock
+        rewrite(job.rewrite, columns, result.signal, timing.clock - stamps_read)
+        rows = np.abs(timing.instants - timing.clock).max() / abs(timing.period)
+        if columns.left_out and rows > 1:
+            say([f"warning: channels moved by up to {rows:.0f} rows; the other columns did not"])
     if job.resample:
         names = [nominal.label if nominal else "clock", *columns.names]
         write(job.resample, to_csv(names, _instants(nominal, result), result.signal))

@@ -37,4 +37,12 @@ def write(path: Path | str, content: bytes | str) -> None:
 
 def inert(text: str) -> str:
     """Return a cell of CSV that a spreadsheet will not run as a formula."""
-    return "'" + text if text.startswith(("=", "+", "-", "@", "\t", "\r")) else text
+    return "'" + text if text.lstrip(" ").startswith(tuple("=+-@\t\r")) else text
+
+
+def exact_floats() -> dict[str, str]:
+    """Return the options with which `pandas.read_csv` keeps every digit. From 3.1 it needs none."""
+    import pandas as pd
+
+    old = tuple(map(int, pd.__version__.split(".")[:2])) < (3, 1)
+    return {"float_precision": "round_trip"} if old else {}

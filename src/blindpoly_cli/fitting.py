@@ -8,14 +8,17 @@ import numpy as np
 from blindpoly import _solvers
 from blindpoly._fitting.arguments import check_size
 from blindpoly._fitting.fit import fit
-from blindpoly._problem import count_anchors
+from blindpoly._paper.metrics import align
+from blindpoly._problem import ROUND_OFF, count_anchors
 from blindpoly._result import Fit
+from blindpoly._support.arrays import Array
 from blindpoly._support.checks import require
 from blindpoly._support.numbers import as_locations
 
 from .files import write
 from .job import Job, describe_jitter, say, tell
 from .output import to_csv
+from .rewriting import rewrite
 from .tables.columns import Columns
 
 
@@ -23,7 +26,8 @@ def run(
     job: Job, degree: int | None, known: str | None, solver: str, option: tuple[str, ...]
 ) -> bool:
     """Return whether the result can be trusted."""
-    require(job.nominal or not job.resample, "--resample needs --nominal")
+    for flag, path in ("--resample", job.resample), ("--rewrite", job.rewrite):
+        require(job.nominal or not path, f"{flag} needs --nominal")
     check_size(1, 1, 1 if degree is None else degree)
     options: dict[str, Any] = dict(pair.partition("=")[::2] for pair in option)
     _solvers.parse_options(solver, options)
@@ -38,11 +42,27 @@ def run(
         from .plots import draw_fit
 
         job.save_plot(draw_fit(columns.Y, columns.names, nominal, result))
+    if job.rewrite:
+        change = np.nan_to_num(result.predict(_clock(columns, result)) - result.predict(result.x))
+        change *= np.abs(change) > ROUND_OFF * np.nanmax(np.abs(columns.Y), axis=0)
+        rewrite(job.rewrite, columns, columns.Y + change)
     if job.resample:
         clock = columns.roles["nominal"]
-        names, values = [clock.label, *columns.names], result.predict(clock.values)
+        names, values = [clock.label, *columns.names], result.predict(_clock(columns, result))
         write(job.resample, to_csv(names, clock.cells.tolist(), values))
+        if empty := np.isnan(columns.Y).sum():
+            say([f"note: --resample filled {empty} empty cell(s) from the fitted curves"])
     return job.finish(result, columns)
+
+
+def _clock(columns: Columns, result: Fit) -> Array:
+    """Return the nominal locations in the frame of x, which known ones may have set."""
+    u, placed = as_locations(columns.locations("nominal"), "nominal"), np.isfinite(result.x)
+    matched = align(u, result.x, placed)
+    same_units = np.abs(matched - u).mean() <= np.std((result.x - matched)[placed]) + np.ptp(
+        u
+    ) / len(u)
+    return u if same_units else matched
 
 
 def _facts(columns: Columns, result: Fit, chosen: bool) -> dict[str, object]:
@@ -57,7 +77,7 @@ def _facts(columns: Columns, result: Fit, chosen: bool) -> dict[str, object]:
     if np.isfinite(jitter := result.details.get("jitter", np.nan)):
         facts["jitter"] = describe_jitter(jitter)
     if degree := result.details.get("warp_degree"):
-        facts["warp"] = f"removed at degree {degree}, and with it the slow part of the jitter"
+        facts["warp"] = f"removed at degree {degree}, with any drift; --option warp=false keeps it"
     return facts
 
 

@@ -23,6 +23,7 @@ from .tables.table import Reading
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+BINARY = ".xlsx .xlsm .xls .ods .npy .npz .mat .wav .zip .gz .bz2 .xz .parquet .h5 .edf".split()  # noqa: SIM905
 LISTED = 40  # names in one line of the summary
 
 
@@ -34,6 +35,7 @@ class Job:
     nominal: str | None
     channels: str | None
     output: Path | None
+    rewrite: Path | None
     resample: Path | None
     plot: Path | None
     as_json: bool
@@ -46,7 +48,9 @@ class Job:
         job = cls(**options, reading=reading)
         suffix = job.plot.suffix.lower() if job.plot else ".png"
         require(suffix in (".png", ".pdf", ".svg"), "--plot must end in .png, .pdf or .svg")
-        check_targets(job.file, [path for path in (job.output, job.resample, job.plot) if path])
+        kind = job.rewrite.suffix.lower() if job.rewrite else ""
+        require(kind not in BINARY, f"--rewrite writes text such as .csv, .tsv or .txt, not {kind}")
+        check_targets(job.file, [*filter(None, [job.output, job.rewrite, job.resample, job.plot])])
         return job
 
     def read(self, **roles: str | None) -> Columns:

@@ -14,7 +14,7 @@ from blindpoly._paper.scenario import Scenario, checked_draws
 from blindpoly._paper.simulate import KEYS, check_cell, checked, faults_of_laws
 from blindpoly._support.arrays import Array
 from blindpoly._support.checks import require, spelt_number, suggest
-from blindpoly_cli.files import atomic, inert, write
+from blindpoly_cli.files import atomic, exact_floats, inert, write
 
 __all__ = [
     "KEYS",
@@ -26,6 +26,7 @@ __all__ = [
     "check_cell",
     "checked",
     "checked_draws",
+    "exact_floats",
     "faults_of_laws",
     "inert",
     "require",

@@ -13,7 +13,7 @@ from zipfile import BadZipFile
 import numpy as np
 
 from .cells import CELL, DEFAULTS
-from .package import LAWS, atomic, inert, write
+from .package import LAWS, atomic, exact_floats, inert, write
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -84,7 +84,7 @@ def load_table(path: str) -> "pd.DataFrame":
     import pandas as pd
 
     with reading(path):
-        table = pd.read_csv(path, dtype={"options": str}, float_precision="round_trip")
+        table = pd.read_csv(path, dtype={"options": str}, **exact_floats())
         _check_version(path, version := table["format_version"].max())
     table = table.fillna({"options": ""}).rename(columns=_as_typed)
     if "solver" not in table:

@@ -12,7 +12,7 @@ import pandas as pd
 from common import intervals
 from common.cells import labels
 from common.latex import summary_table
-from common.package import Array, Scenario, require, write
+from common.package import Array, Scenario, exact_floats, require, write
 from common.store import SCORES, SUCCESS, reading, save_table
 
 Row = dict[str, Any]
@@ -53,7 +53,7 @@ def main(recipe_path: str, trials_path: str, summary_path: str, latex_path: str)
 def cell_by_cell(path: str, recipe: Row) -> Iterator[dict[str, Array]]:
     """Yield the trials of one row of the summary at a time, which bounds the memory."""
     columns, count = [*SCORES, "bayes_bound", "unaligned_pne", *recipe["metrics"]], 0
-    options: Any = {"usecols": columns, "float_precision": "round_trip"}
+    options: Any = {"usecols": columns, **exact_floats()}
     with reading(path), pd.read_csv(path, chunksize=recipe["trials"], **options) as chunks:
         for chunk in chunks:
             count += len(chunk)

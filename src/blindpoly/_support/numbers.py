@@ -40,6 +40,12 @@ def as_nominal(values: Any, shape: tuple[int, ...]) -> tuple[float, Array]:
 
 def split_locations(values: Any, name: str, finite: bool = True) -> tuple[float, Array]:
     """Return locations as an origin and offsets. The offsets of times keep all of their digits."""
+    if (
+        getattr(values, "dtype", None) == np.int64
+        and np.abs(np.asarray(values)).max(initial=0) > 2**53
+    ):  # nanoseconds
+        first = int(float(np.ravel(values)[0]))
+        return float(first), (np.asarray(values) - first).astype(float)
     if not _holds_times(values):
         numbers = _as_floats(values, name)
         return 0.0, _finite(numbers, name) if finite else numbers

@@ -1,6 +1,8 @@
 """Give each column of a table its role: a channel, nominal or known locations, or none."""
 
 import csv
+import re
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -11,10 +13,11 @@ from blindpoly._support.checks import require
 from blindpoly._support.numbers import split_locations
 from blindpoly._support.outliers import wild_cells
 
-from .signals import CLOCK, COUNTER, why_no_signal
+from .signals import CLOCK, COUNTER, takes_turns, why_no_signal
 from .table import Table
-from .times import join_cells, read_times, time_columns
+from .times import fraction_unit, join_cells, read_times, time_columns
 
+SECONDS = r"(?i)(^|[\W_])s(ec\w*)?\W*$"
 FEW_ROWS = 10
 SPARSE = 0.15  # of the rows: a column with fewer numbers is no channel
 SHOWN = 3  # wild cells that are named
@@ -37,6 +40,9 @@ class Columns:
     names: list[str]  # of the channels
     roles: dict[str, Locations]  # "nominal" and "known", where given
     left_out: list[str]
+    table: Table
+    used: list[int]  # the columns of the channels
+    streams: str | None  # the column that tells apart sensors that take turns
 
     def locations(self, role: str) -> Array | None:
         return self.roles[role].values if role in self.roles else None
@@ -66,7 +72,9 @@ def choose(table: Table, channels: str | None, dates: str | None, **asked: str |
     _name_wild_cells(table, Y, used)
     unused = sorted(reasons.keys() - set(used))
     left_out = [f"{table.label(j)} ({reasons[j] or 'not in --channels'})" for j in unused]
-    return Columns(Y, [table.label(j) for j in used], roles, left_out)
+    return Columns(
+        Y, [table.label(j) for j in used], roles, left_out, table, used, _streams(table, Y)
+    )
 
 
 def _check_orientation(table: Table) -> None:
@@ -81,15 +89,29 @@ def _check_orientation(table: Table) -> None:
 def _locations(table: Table, name: str, dates: str | None) -> Locations:
     j = table.find(name)
     if table.columns[j].numeric or not any(table.columns[j].values):
-        values = table.numbers(j)
-        return Locations(values, table.label(j), [j], values)
+        return _numeric_locations(table, j)
     parts = time_columns(table, j)
     label = " ".join(filter(None, (table.columns[k].name for k in parts))) or table.label(j)
     return Locations(read_times(table, parts, dates), label, parts, join_cells(table, parts))
 
 
+def _numeric_locations(table: Table, j: int) -> Locations:
+    """Whole numbers keep all their digits, and whole seconds take in a column of their fraction."""
+    values, label, after = table.numbers(j), table.label(j), table.columns[j + 1 : j + 2]
+    if (values == values.round()).all():
+        unit = fraction_unit(after[0].name) if after and after[0].numeric else 0
+        part = after[0].values * unit if unit and re.search(SECONDS, label) else np.nan
+        if np.all((part >= 0) & (part < 1e9)):
+            ticks = values.astype(np.int64) * 10**9 + np.int64(part)
+            return Locations(ticks.view("m8[ns]"), label, [j, j + 1], ticks / 1e9)
+        if 2**53 < np.abs(values).max() < 2**63:
+            with suppress(ValueError):
+                values = np.array(table.cells(j), dtype=np.int64)
+    return Locations(values, label, [j], values)
+
+
 def _check_clock(table: Table, nominal: Locations) -> None:
-    origin, offsets = split_locations(nominal.values, "--nominal")
+    offsets = split_locations(nominal.values, "--nominal")[1]
     if (empty := np.isnan(offsets)).any():
         what = "is empty, and --nominal needs every row"
         raise table.complaint(int(empty.argmax()), nominal.parts[0], what)
@@ -100,13 +122,11 @@ def _check_clock(table: Table, nominal: Locations) -> None:
         table.warn(f"the clock {nominal.label!r} falls back at {table.place(back[0] + 1)}{more}")
 
     period = np.abs(steps).mean() if steps.size else 0
-    if origin or nominal.unit:
-        uneven = np.ptp(steps) > table.tick / 2
-        if uneven and table.tick > 1e-3 * period:
-            table.warn(
-                f"a workbook's times keep only milliseconds, and the period is {period:.3g} s; "
-                "for more digits, save the times as text or as seconds"
-            )
+    if nominal.unit and table.tick > 1e-3 * period > 0 and np.ptp(steps) > table.tick / 2:
+        table.warn(
+            f"a workbook's times keep only milliseconds, and the period is {period:.3g} s; "
+            "for more digits, save the times as text or as seconds"
+        )
 
 
 def _why_not(table: Table, j: int) -> str | None:
@@ -132,6 +152,18 @@ def _suggest_nominal(table: Table, reasons: dict[int, str | None]) -> None:
                 f"is the intended clock, give --nominal {j + 1}"
             )
             return
+
+
+def _streams(table: Table, Y: Array) -> str | None:
+    """Warn of a column that may tell sensors apart. Return its name if the signal agrees."""
+    for j, column in enumerate(table.columns):
+        if (jumps := takes_turns(column.values, Y)) or (jumps is not None and not column.numeric):
+            table.warn(
+                f"the values of {table.label(j)!r} take turns, as if several sensors shared this "
+                "file; if so, save the rows of each in a file of their own"
+            )
+            return table.label(j) if jumps else None
+    return None
 
 
 def _name_wild_cells(table: Table, Y: Array, used: list[int]) -> None:

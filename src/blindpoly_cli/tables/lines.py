@@ -5,12 +5,11 @@ import re
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-import numpy as np
-
 from .cells import is_number
 
 COMMENT = re.compile(r"\s*(#(?![A-Z/0]+[!?]|N/A)+|%+|//)\s*")  # but not #N/A or #DIV/0!
 END = 200  # lines that settle the delimiter, and that a footer may have
+JOINED = "\0"
 SPAN = 6  # lines that one quoted cell may cover
 
 
@@ -22,13 +21,6 @@ class Row(NamedTuple):
     @property
     def comment(self) -> bool:
         return bool(COMMENT.match(self.cells[0]))
-
-
-def count(data: bytes, character: str) -> int:
-    """Do what `bytes.count` does, several times faster."""
-    codes = np.frombuffer(data, np.uint8)
-    parts = np.array_split(codes, 1 + len(codes) // 2**20)
-    return sum(int(np.count_nonzero(part == ord(character))) for part in parts)
 
 
 def skip_lines(data: bytes, lines: int, offset: int = 0) -> int:
@@ -80,6 +72,26 @@ def split_rows(text: bytes, first_line: int, delimiter: str) -> Iterator[Row]:
         if any(cells):
             yield Row(first_line + index, cells, unclosed)
         index += used
+
+
+def raw_rows(lines: list[str], indices: list[int], delimiter: str) -> list[list[str]]:
+    """Split the rows that start at these lines, and keep their quotes and padding.
+
+    The further lines that a quoted cell covers become `JOINED`.
+    """
+    gap, plain = (
+        (r"[ \t]+", r"\S*") if delimiter == " " else (re.escape(delimiter), f"[^{delimiter}\n]*")
+    )
+    cell = rf' *"(?:[^"]|"")*"{plain}|{plain}'
+
+    def with_quotes(index: int) -> list[str]:
+        window = "\n".join(lines[index : index + SPAN]).lstrip(" \t" * (delimiter == " "))
+        row = next(re.finditer(f"(?:{cell})(?:{gap}(?:{cell}))*", window))[0]
+        lines[index + 1 : index + 1 + row.count("\n")] = [JOINED] * row.count("\n")
+        return re.findall(f"(?:^|{gap})({cell})", row)
+
+    at = None if delimiter == " " else delimiter
+    return [with_quotes(n) if '"' in lines[n] else lines[n].split(at) for n in indices]
 
 
 def _reader(lines: list[str], delimiter: str) -> Any:

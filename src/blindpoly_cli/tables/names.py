@@ -1,6 +1,9 @@
 """Find the names of the columns, among the rows above the body."""
 
 import re
+from collections import Counter
+from collections.abc import Iterable
+from itertools import accumulate, takewhile
 
 from blindpoly._support.checks import require
 
@@ -9,6 +12,7 @@ from .layout import Pattern
 from .lines import COMMENT, Row
 from .times import continues_a_time
 
+LISTED = re.compile(r"(?i)\W*(?:name|col|column|field)?[ #]*(\d+) *[=:.)-] *([^\W\d][^:]*)")
 NEAR = 30  # rows above the body that are considered
 
 
@@ -29,7 +33,47 @@ def find_names(above: list[Row], pattern: Pattern, delimiter: str) -> list[Row]:
     def rank(row: Row) -> tuple[object, ...]:
         return scores[row.line], scores.get(row.line - 1) != scores[row.line], row.line
 
-    return sorted(enough, key=rank, reverse=True)
+    headers = sorted(enough, key=rank, reverse=True)
+    width = len(pattern.kinds)
+    better = _listed(above, width) if not headers else None
+    return [*filter(None, [better or _completed(headers, above[-NEAR:], width)]), *headers]
+
+
+def _completed(headers: list[Row], above: list[Row], width: int) -> Row | None:
+    """Let the other rows of a header tell apart the columns whose names are blank or alike.
+
+    A cell there spans the blanks to its right, as a marker's name spans X, Y and Z.
+    """
+    block = list(takewhile(lambda row: 2 * len(row.cells) > width, reversed(above)))
+    layers = [row for row in block if not row.comment and _words(row.cells) > 1]
+    if not layers:
+        return None
+    main = (
+        headers[0]
+        if headers
+        else max(layers, key=lambda row: sum(map(bool, row.cells)) + _words(row.cells))
+    )
+    first = names = (main.cells + [""] * width)[:width]
+    for layer in layers:
+        cells = (layer.cells + [""] * width)[:width]
+        spans: Iterable[str] = accumulate(cells, lambda left, cell: cell or left)
+        counts = Counter(names)
+        merged = [
+            name if name and counts[name] == 1 else f"{span} {name}".strip()
+            for span, name in zip(spans, names, strict=True)
+        ]
+        if layer.line < main.line and _variety(merged) > _variety(names):
+            names = merged
+    return main._replace(cells=names) if names != first and 2 * _variety(names) > width else None
+
+
+def _listed(above: list[Row], width: int) -> Row | None:
+    """Return names that stand one on a line, as in `# name 0 = depth: metres`."""
+    found = [(row, LISTED.match(" ".join(row.cells))) for row in above]
+    names = {int(match[1]): match[2].strip() for _, match in found if match}
+    if list(names) not in (list(range(width)), list(range(1, width + 1))):
+        return None
+    return next(row for row, match in found if match)._replace(cells=list(names.values()))
 
 
 def is_numbered_header(body: list[Row], pattern: Pattern) -> bool:
@@ -55,6 +99,10 @@ def _line_up(row: Row, pattern: Pattern, delimiter: str) -> list[str]:
     if commented:
         names[0] = COMMENT.sub("", names[0], count=1)
         names = names if names[0] else names[1:]
+        names[:1] = [
+            re.sub(r"(?i)^(col(umn)?s|fields|names) *[:=] *", "", name) for name in names[:1]
+        ]
+        names = names if all(names[:1]) else names[1:]
     first = pattern.sample[0].cells
     for j in range(1, width):  # one name may cover a time that spaces have split
         if len(names) < width and continues_a_time(first[j - 1], first[j]):
@@ -68,8 +116,11 @@ def _line_up(row: Row, pattern: Pattern, delimiter: str) -> list[str]:
 
 def _score(row: Row, names: list[str], pattern: Pattern) -> tuple[int, ...]:
     names = names[: len(pattern.kinds)]
-    words = _variety([name for name in names if not is_number(name)])
-    return not row.comment, _variety(names), words, not any(row.cells[len(pattern.kinds) :])
+    return not row.comment, _variety(names), _words(names), not any(row.cells[len(pattern.kinds) :])
+
+
+def _words(names: list[str]) -> int:
+    return _variety([name for name in names if not is_number(name)])
 
 
 def _variety(names: list[str]) -> int:

@@ -40,6 +40,24 @@ def why_no_signal(name: str, values: Array) -> str | None:
     return None
 
 
+def takes_turns(labels: Array, Y: Array) -> bool | None:
+    """Return None unless a few labels take turns. Then, whether Y is far smoother within each."""
+    labels, Y = labels[:SAMPLE], Y[:SAMPLE]
+    if (
+        np.mean(labels[1:] != labels[:-1]) < 1 - MOST
+        or len(set(labels[:200].tolist())) > FLAG_LEVELS
+    ):
+        return None
+    groups = [Y[labels == label] for label in set(labels[:200].tolist())]
+    if min(map(len, groups)) < 2 * MIN_ROWS:
+        return None
+    within = np.concatenate([np.diff(group, 4, axis=0) for group in groups])
+    apart, together = (
+        np.median(np.nan_to_num(np.abs(d)), axis=0) for d in (within, np.diff(Y, 4, axis=0))
+    )
+    return bool(((apart > 0) & (apart < together / 2)).any())
+
+
 def _is_flag(values: Array, steps: Array) -> bool:
     levels = len(np.unique(values))
     resting = np.mean(steps == 0) > MOST and levels <= FLAG_LEVELS
@@ -48,7 +66,7 @@ def _is_flag(values: Array, steps: Array) -> bool:
 
 
 def _ticks(values: Array, steps: Array, rising: bool, whole: bool) -> bool:
-    """Whether one step is the rule, as in a counter, or two or three, as in a rounded clock."""
+    """Whether most steps are equal, as in a counter, or of three sizes, as in a rounded clock."""
     moving = np.abs(steps[steps != 0])
     if not moving.size:
         return False

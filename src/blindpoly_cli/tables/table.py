@@ -1,13 +1,18 @@
 """A table of named columns, and the options and remarks of reading one."""
 
+import csv
+import io
 import unicodedata
+from collections.abc import Iterable
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from blindpoly._support.arrays import Array
 from blindpoly._support.checks import require
+
+from .lines import raw_rows
 
 
 class Reading(NamedTuple):
@@ -39,10 +44,31 @@ class Table:
     lines: Array | None = None  # where each row stands in the file
     decimal: str = "."
     tick: float = 0.0  # seconds below which the format drops the digits of a time
+    text: tuple[bytes, str] | None = None  # that the table was read from, and its delimiter
     remarks: list[str] = field(default_factory=list)
 
     def __len__(self) -> int:
         return len(self.columns[0].values)
+
+    def source(self) -> tuple[bytes, str, Array]:
+        """Return the table as text, its delimiter, and the line of each row."""
+        if self.text and self.lines is not None:
+            return *self.text, self.lines
+        cells = ([("" if v != v else v) for v in column.values.tolist()] for column in self.columns)
+        header = [list(map(self.label, range(len(self.columns))))] * any(
+            c.name for c in self.columns
+        )
+        return (
+            as_csv([*header, *zip(*cells, strict=True)], ","),
+            ",",
+            np.arange(len(self)) + len(header) + 1,
+        )
+
+    def cells(self, column: int, most: int | None = None) -> list[str]:
+        """Return a column as it was written."""
+        text, delimiter, lines = self.source()
+        rows = raw_rows(text.decode().split("\n"), (lines[:most] - 1).tolist(), delimiter)
+        return [row[column].strip('" \r') for row in rows]
 
     def note(self, text: str) -> None:
         self.remarks.append(f"note: {text}")
@@ -73,10 +99,14 @@ class Table:
             require(len(found) < 2, f"{len(found)} columns are named {name!r}; give its number")
             if not found and name.strip().isdecimal() and 1 <= int(name) <= len(self.columns):
                 return [int(name) - 1]
-            if found := found or aliases.get(_fold(name), []):
+            if (
+                found := found
+                or aliases.get(_fold(name))
+                or folded.get(_fold(name.lstrip("%#")), [])
+            ):
                 return found
             labels = ", ".join(repr(self.label(j)) for j in range(min(len(self.columns), 30)))
-            raise ValueError(f"no column is named {name!r}; there are {labels}")
+            raise ValueError(f"no column is named {name!r}; there are {labels}, or give a number")
 
         return list(map(find, names))
 
@@ -112,6 +142,14 @@ def of_arrays(columns: list[Column]) -> Table:
         if column.numeric and (infinite := np.isinf(column.values)).any():
             column.fault = int(infinite.argmax()), str(column.values[infinite][0])
     return Table(columns)
+
+
+def as_csv(rows: Iterable[Iterable[Any]], delimiter: str) -> bytes:
+    """Return one line for each row."""
+    text = io.StringIO()
+    lines = ((" ".join(str(cell).splitlines()) for cell in row) for row in rows)
+    csv.writer(text, delimiter=delimiter, lineterminator="\n").writerows(lines)
+    return text.getvalue().encode()
 
 
 def _fold(name: str) -> str:

@@ -1,6 +1,9 @@
 """Read a column of dates, times of day or durations, with pandas' parsers."""
 
 import re
+from contextlib import suppress
+from datetime import datetime
+from functools import cache
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -17,10 +20,14 @@ DATE = (
     rf"\d{{1,4}}[-/.]\d\d?[-/.]\d{{1,4}}|\d\d?[- ]?{MONTH}[- ]?\d{{2,4}}|{MONTH} +\d\d?,? +\d{{4}}"
 )
 MERIDIEM = r"[AaPp]\.?[Mm]\.?"
-TIME_OF_DAY = rf"\d\d?:\d\d(:\d\d)?([.,:]\d+)?( ?{MERIDIEM})?"
+WEEKDAY = r"(?:[A-Za-z]{3,9},? +)??"
+DOTTED = r"(\d\d?)\.(\d\d)\.(\d\d)(?!\d)"
+TIME_OF_DAY = rf"\d\d?(:\d\d(:\d\d)?|\.\d\d\.\d\d)([.,:]\d+)?( ?{MERIDIEM})?"
 ZONE = r"Z|UTC|GMT|(?:UTC|GMT)?[-+]\d\d(?::?\d\d)?"
+ZONE_NAME = r"(:\d\d[\d.,]* ?(?:Z|[-+]\d\d:?\d*)) *[\[(]?[A-Za-z][\w/+ -]*[\])]?$"
+SHORT_DATE = r"(0?[1-9]|[12]\d|3[01])\.(0[1-9]|[12]\d|3[01])\.\d\d"
 CLOCK = (
-    r"^(?P<a>\d+):(?P<b>\d\d)(?::(?P<c>\d\d))?(?:[.:](?P<fraction>\d+))? *"
+    r"^(?P<minus>-)?(?P<a>\d+):(?P<b>\d\d)(?::(?P<c>\d\d))?(?:[.:](?P<fraction>\d+))? *"
     rf"(?P<meridiem>{MERIDIEM})? *(?P<zone>{ZONE})?$"
 )
 DAY = np.timedelta64(1, "D")
@@ -30,7 +37,16 @@ UNREAD = "is not a number, a date, a time or a duration"
 def continues_a_time(left: str, right: str) -> bool:
     """Whether two cells side by side are parts of one time."""
     pairs = (DATE, rf"{TIME_OF_DAY}({ZONE})?"), (TIME_OF_DAY, f"{MERIDIEM}|{ZONE}")
+    if re.fullmatch(DOTTED, left) and re.fullmatch(DOTTED, right):
+        return False  # they may be two dates
     return any(re.fullmatch(a, left) and re.fullmatch(b, right) for a, b in pairs)
+
+
+def fraction_unit(name: str) -> int:
+    """Return the nanoseconds in one unit of a column such as `nanosec` or `tv_usec`, or else 0."""
+    found = re.search(r"(?i)(?<![a-z])(n|nano|u|µ|micro|m|milli)_?(s|secs?|seconds?)\W*$", name)
+    units = {"n": 1, "nano": 1, "m": 10**6, "milli": 10**6}
+    return units.get(found[1].lower(), 1000) if found else 0
 
 
 def time_columns(table: Table, column: int) -> list[int]:
@@ -65,6 +81,12 @@ def read_times(table: Table, parts: list[int], dates: str | None) -> Array:
     cells = pd.Series(join_cells(table, parts), dtype=object).str.strip()
     present = cells != ""
     cells, sample = cells[present], cells[present].iloc[0]
+    if re.search(ZONE_NAME, sample):
+        cells = cells.str.replace(ZONE_NAME, r"\1", regex=True)
+    if re.fullmatch(rf"{DOTTED}([.,]\d+)?", sample) and not cells.str.fullmatch(SHORT_DATE).all():
+        cells = cells.str.replace(f"^{DOTTED}", r"\1:\2:\3", regex=True)
+    elif re.search(rf"\d[ T_]{DOTTED}", sample):
+        cells = cells.str.replace(rf"(\d[ T_]){DOTTED}", r"\1\2:\3:\4", regex=True)
     if "," in sample:
         cells = cells.str.replace(r"(:\d\d),(\d)", r"\1.\2", regex=True)
 
@@ -75,9 +97,11 @@ def read_times(table: Table, parts: list[int], dates: str | None) -> Array:
     times = pd.to_datetime(cells, format="ISO8601", utc=True, errors="coerce")
     if times.notna().all() and re.match(r"\d{4}", sample):
         times = times.dt.tz_localize(None)
-    elif re.match(rf"([A-Za-z]{{3,9}},? +)?({DATE})(?![.\d])", sample):
-        split = cells.str.extract(rf"^(?:[A-Za-z]{{3,9}},? +)??({DATE})[ T,_]*(.*)$")
-        times = _days(split[0], dates, table, parts[0]) + _clock_times(split[1].replace("", "0:00"))
+    elif re.match(rf"{WEEKDAY}({DATE})(?![.\d])", cells.iloc[0]):
+        split = cells.str.extract(rf"^{WEEKDAY}({DATE})[ T,_]*(.*)$")
+        days = _days(split[0], dates, table, parts[0])
+        unit = "ns" if days.dropna().dt.year.between(1678, 2261).all() else "us"
+        times = days.dt.as_unit(unit) + _clock_times(split[1].replace("", "0:00")).dt.as_unit(unit)
     elif re.match(CLOCK, cells.iloc[0]):
         times = _past_midnight(_clock_times(cells))
     else:
@@ -97,15 +121,25 @@ def _days(cells: "pd.Series", dates: str | None, table: Table, column: int) -> "
     sample = plain.dropna().iloc[0]
     if re.search("[A-Za-z]", sample):
         return pd.to_datetime(cells, format="mixed", dayfirst=True, errors="coerce")
-    if re.match(r"\d{4}", sample):
-        return pd.to_datetime(plain, format="%Y/%m/%d", errors="coerce")
     year = "%Y" if re.search(r"\d{4}$", sample) else "%y"
     orders = {"day-first": f"%d/%m/{year}", "month-first": f"%m/%d/{year}"}
-    formats = [orders[dates]] if dates else orders.values()
-    best, *other = sorted(
-        (pd.to_datetime(plain, format=format, errors="coerce") for format in formats),
-        key=lambda days: days.isna().sum(),
+    formats = (
+        ["%Y/%m/%d"]
+        if re.match(r"\d{4}", sample)
+        else [orders[dates]]
+        if dates
+        else orders.values()
     )
+
+    def read(format: str) -> "pd.Series":  # with Python's parser, which takes any year
+        codes, texts = pd.factorize(plain)
+        days = np.full(len(texts) + 1, "NaT", "datetime64[s]")
+        for index, text in enumerate(texts):
+            with suppress(ValueError):
+                days[index] = datetime.strptime(text, format)
+        return pd.Series(days[codes], plain.index)
+
+    best, *other = sorted(map(read, formats), key=lambda days: days.isna().sum())
     if other and other[0].notna().all() and (differs := best != other[0]).any():
         advice = "give --dates day-first or --dates month-first"
         raise table.complaint(
@@ -122,18 +156,21 @@ def _clock_times(cells: "pd.Series") -> "pd.Series":
     a, b, c = (parts[name].astype(float) for name in "abc")
     half = parts.meridiem.fillna("").str[:1].str.upper()
     a = a.where(half == "", a % 12 + 12 * (half == "P")).where((b < 60) & ~(c > 60))
-    no_hours = c.isna() & parts.fraction.notna()
-    seconds = (60 * a + b).where(no_hours, 3600 * a + 60 * b + c.fillna(0))
-    seconds -= (
-        parts.zone.map({zone: _offset(zone) for zone in parts.zone.dropna().unique()})
-        .astype(float)
-        .fillna(0)
-    )
+    in_hours = 3600 * a + 60 * b + c.fillna(0)
+    in_minutes = in_hours.where(c.notna(), 60 * a + b)
+    # A column has one form. Two fields are minutes and seconds if any such cell has a fraction, or
+    # if that joins them more smoothly to the cells with three.
+    smoother = c.notna().any() and in_minutes.diff().abs().sum() < in_hours.diff().abs().sum()
+    seconds = in_minutes if smoother or parts.fraction[c.isna()].notna().any() else in_hours
+    seconds -= parts.zone.fillna("").map(zone_offset)
     nanoseconds = parts.fraction.fillna("").str[:9].str.ljust(9, "0").astype(int)
-    return pd.to_timedelta(seconds, unit="s") + pd.to_timedelta(nanoseconds, unit="ns")
+    times = pd.to_timedelta(seconds, unit="s") + pd.to_timedelta(nanoseconds, unit="ns")
+    return times.where(parts.minus.isna(), -times)
 
 
-def _offset(zone: str) -> float:
+@cache
+def zone_offset(zone: str) -> int:
+    """Return the seconds by which a zone such as +02:00 is ahead of UTC."""
     found = re.search(r"([-+])(\d\d):?(\d*)", zone)
     return int(found[1] + "60") * (60 * int(found[2]) + int(found[3] or 0)) if found else 0
 

@@ -1,6 +1,7 @@
-"""Read the variables of equal length in a MATLAB file as the columns of one table."""
+"""Read NumPy, MATLAB and WAV files. Arrays of equal length are the columns of one table."""
 
 import io
+import re
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -11,19 +12,53 @@ from blindpoly._support.arrays import Array
 from blindpoly._support.checks import require
 
 from .formats import check_cells, choose_part, reading
+from .packing import members
 from .table import Column
 
 
-def is_matlab(data: bytes, path: Path) -> bool:
-    """Version 4 has no signature, so its name decides. A `.mat` may also be plain text."""
+def read_arrays(data: bytes, path: Path, asked: str | None) -> list[Column]:
+    """Return the columns, or none if the data are of another format."""
+    if data.startswith(b"\x93NUMPY"):
+        with reading("a NumPy array"):
+            return _columns_of(np.load(io.BytesIO(data)))
+    if re.match(rb"(?s)(RIF[FX]|RF64)....WAVE", data):
+        from scipy.io import wavfile
+
+        with reading("WAV"):
+            return _columns_of(wavfile.read(io.BytesIO(data))[1])
+    if (names := members(data)) and all(name.endswith(".npy") for name in names):
+        with reading("NumPy arrays"):
+            loaded = dict(np.load(io.BytesIO(data)))
+        if len(loaded) == 1:
+            return _columns_of(*loaded.values())
+        return _side_by_side(
+            dict(pair for item in loaded.items() for pair in _flatten(*item)), asked
+        )
+    # MATLAB's version 4 has no signature, so its name decides. A `.mat` may also be plain text.
     signed = data[126:128] in (b"IM", b"MI") and b"\0" in data[124:126]
-    return signed or (path.suffix.lower() == ".mat" and b"\0\0" in data[:8])
+    if signed or (path.suffix.lower() == ".mat" and b"\0\0" in data[:8]):
+        require(not data.startswith(b"MATLAB 7.3"), "MATLAB 7.3 files are not read; save with -v7")
+        return _side_by_side(dict(_variables(data)), asked)
+    return []
 
 
-def read_matlab(data: bytes, asked: str | None) -> list[Column]:
+def _columns_of(array: Array) -> list[Column]:
+    check_cells(array.size)
+    if array.dtype.names and array.ndim == 1:
+        return [
+            Column(name, array[name].astype(float if array[name].dtype.kind in "iuf" else str))
+            for name in array.dtype.names
+            if array[name].ndim == 1
+        ]
+    require(
+        array.ndim in (1, 2), f"the array must have rows and columns, not the shape {array.shape}"
+    )
+    require(array.dtype.kind in "iuf", f"the array must hold real numbers, not {array.dtype}")
+    return [Column("", values) for values in np.atleast_2d(array.astype(float).T)]
+
+
+def _side_by_side(arrays: dict[str, Array], asked: str | None) -> list[Column]:
     """Return the columns of one matrix, if there is one, and then the vectors of its length."""
-    require(not data.startswith(b"MATLAB 7.3"), "MATLAB 7.3 files are not read; save with -v7")
-    arrays = dict(_variables(data))
     structs = {name.partition(".")[0]: None for name in arrays if "." in name}
     chosen = None if asked is None else choose_part(arrays | structs, asked, "variable")
     if chosen in structs:

@@ -1,0 +1,113 @@
+"""Move each time of a table by a little, and write it in the form that it had."""
+
+import re
+from datetime import date, timedelta
+from functools import cache
+
+import numpy as np
+
+from blindpoly._support.arrays import Array
+from blindpoly._support.numbers import split_locations
+
+from .tables.columns import Locations
+from .tables.table import Table
+from .tables.times import DATE, MERIDIEM, WEEKDAY, fraction_unit, zone_offset
+
+EXACT = 1e-3  # periods: a time gets as many decimals as it takes to be this exact
+SECOND, DAY = 10**9, 86_400 * 10**9
+HEADS = {"M": rf"{WEEKDAY}(?:{DATE})", "m": r"(?:\d+ days?)?"}
+CLOCK = r"(\D*?)-?(\d+)([:.])\d\d(\4\d\d(?!\d))?(?:([.,:])(\d+))?" + rf"([ \0]*{MERIDIEM})?(.*)"
+
+
+def retimed(table: Table, nominal: Locations, shift: Array) -> dict[int, tuple[str, ...]]:
+    """Return the new cells of each column that holds a part of the time."""
+    values, parts = nominal.values, [table.columns[j] for j in nominal.parts]
+    offsets = split_locations(values, "nominal")[1] + shift
+    limit = EXACT * np.abs(np.median(np.diff(offsets)))
+    if values.dtype.kind == "i":
+        cells = list(map(str, (values + shift.round().astype(np.int64)).tolist()))
+    elif values.dtype.kind == "f":
+        had = max(len(re.sub(r"^[^.,]*.?|\D.*", "", c)) for c in table.cells(nominal.parts[0], 100))
+        digits = _digits(offsets, limit, had)
+        cells = [f"{value:z.{digits}f}".replace(".", table.decimal) for value in offsets.tolist()]
+    else:
+        tick = int(np.ones((), values.dtype.str.replace("M", "m")) / np.timedelta64(1, "ns"))
+        old = values.view(np.int64).astype(object) * tick  # nanoseconds, of any size
+        new = old + (shift * SECOND).round().astype(np.int64).astype(object)
+        if parts[0].numeric:  # whole seconds, and their fraction
+            unit = fraction_unit(parts[1].name)
+            cells = ["{}\0{}".format(*divmod((t + unit // 2) // unit, SECOND // unit)) for t in new]
+        else:
+            texts = ["\0".join(row).strip() for row in zip(*(p.values for p in parts), strict=True)]
+            cells = _stamps(texts, old, new, HEADS[values.dtype.kind], limit)
+    columns = zip(*(cell.split("\0") for cell in cells), strict=True)
+    return dict(zip(nominal.parts, columns, strict=True))
+
+
+def _digits(values: Array, limit: float, least: int) -> int:
+    """Return the fewest decimals that keep the values within the limit."""
+    enough = (n for n in range(least, 99) if np.abs(values - values.round(n)).max() <= limit)
+    return next(enough, 99)
+
+
+def _stamps(texts: list[str], old: Array, new: Array, head: str, limit: float) -> list[str]:
+    """Rewrite dates and times, or times of day, or durations. A zone stays as it is."""
+    pattern = re.compile(f"({head}){CLOCK}")
+    found = [pattern.fullmatch(text) or pattern.fullmatch(text + " 00:00") for text in texts]
+    forms = [match.groups("") for match in found if match and not re.match("[a-zµ]", match[9])]
+    had = max((len(form[6]) for form in forms), default=0)
+    digits = min(_digits((new % SECOND).astype(float) / SECOND, limit, had), 9)
+    new = (new + 10 ** (9 - digits) // 2) // 10 ** (9 - digits) * 10 ** (9 - digits)
+    if len(forms) < len(texts):  # such as 15 ms
+        return [f"{t / SECOND:.{digits}f} s" for t in new]
+    short = [(f, t) for f, t in zip(forms, old, strict=True) if not (f[0] or f[4])]
+    in_minutes = any(
+        f[6] or 0 < t // (60 * SECOND) == int(f[2]) or 0 < t < 60 * SECOND for f, t in short
+    )
+    days = {f[0]: (t + zone_offset(f[8]) * SECOND) // DAY for f, t in zip(forms, old, strict=True)}
+    month_first = any(
+        re.match(rf"(?!0?{_date(n).day}\D)\d+[-/.]\d", day) for day, n in days.items()
+    )
+    wraps = not in_minutes and max(int(form[2]) for form in forms) < 24
+    to_the_minute = not (any(form[4] for form in forms) or digits or (new % (60 * SECOND)).any())
+
+    def write(form: tuple[str, ...], before: int, after: int) -> str:
+        day, gap, lead, colon, seconds, point, _, half, zone = form
+        before, after = (t + zone_offset(zone) * SECOND for t in (before, after))
+        if day and before // DAY != after // DAY:
+            day = _other_day(day, before // DAY, after // DAY, month_first)
+        after = after % DAY if day or wraps else after
+        minutes, second = divmod(abs(after) // SECOND, 60)
+        fields = [minutes, second] if in_minutes and not seconds else [*divmod(minutes, 60), second]
+        if half:
+            letter = "P" if fields[0] >= 12 else "A"
+            half = re.sub("[AP]", letter, re.sub("[ap]", letter.lower(), half))
+            fields[0] = (fields[0] - 1) % 12 + 1
+        rest = (f"{field:02}" for field in fields[1 : 2 if to_the_minute else 3])
+        clock = colon.join(["-" * (after < 0) + f"{fields[0]:0{len(lead)}}", *rest])
+        fraction = (point or ".") + f"{abs(after) % SECOND:09}"[:digits] if digits else ""
+        return day + gap + clock + fraction + half + zone
+
+    return list(map(write, forms, old, new))
+
+
+@cache
+def _other_day(text: str, old: int, new: int, month_first: bool) -> str:
+    """Spell the day `new` as the text spells the day `old`."""
+    if text.endswith(("day", "days")):
+        return re.sub(r"\d+", str(new), text)
+    before, after, width = _date(old), _date(new), min(map(len, re.findall(r"\d+", text)))
+    codes = [*(["%m", "%d"] if month_first else ["%d", "%m"]), "%Y", "%y", "%b", "%B", "%a", "%A"]
+
+    def respell(word: re.Match[str]) -> str:
+        for code in codes:
+            if before.strftime(code).lower().lstrip("0") == word[0].lower().lstrip("0"):
+                codes.remove(code)
+                return after.strftime(code).lstrip("0").zfill(2 if code == "%y" else width)
+        return word[0]
+
+    return re.sub(r"\d+|[A-Za-z]+", respell, text)
+
+
+def _date(days: int) -> date:
+    return date(1970, 1, 1) + timedelta(days)

@@ -1,0 +1,58 @@
+"""Take a file out of its compression, and name the binary formats that are not read."""
+
+import bz2
+import gzip
+import io
+import lzma
+import re
+from typing import IO, Any
+from zipfile import ZipFile
+
+from blindpoly._support.checks import require
+
+from . import formats
+from .formats import choose_part, reading
+
+CODECS: dict[bytes, Any] = {rb"\x1f\x8b": gzip, rb"BZh\d[1\x17]": bz2, rb"\xfd7zXZ": lzma}
+UNREAD = {
+    rb"PAR1[\x00-\x1f]": ("Parquet", "pandas.read_parquet"),
+    rb"\x89HDF": ("HDF5", "h5py"),
+    rb"(0 {7}|\xffBIOSEMI)[^\n]{160}(\d\d\.){2}\d\d": ("EDF", "pyedflib"),
+    rb"(?s).{257}ustar": ("tar", "tarfile"),
+}
+
+
+def unpack(data: bytes, part: str | None) -> bytes:
+    """Return the content of gzip, bzip2 or xz, or the one table in a ZIP. Else return the data."""
+    for signature, codec in CODECS.items():
+        if re.match(signature, data):
+            with reading(codec.__name__), codec.open(io.BytesIO(data)) as stream:
+                data = read_within_limit(stream)
+    names = members(data)
+    is_workbook = {"[Content_Types].xml", "mimetype", "xl/workbook.xml"} & set(names)
+    if not is_workbook and not all(name.endswith(".npy") for name in names):
+        name = choose_part(dict.fromkeys(names), part, "file")
+        with reading("a ZIP"), ZipFile(io.BytesIO(data)).open(name) as stream:
+            data = read_within_limit(stream)
+    for signature, (kind, library) in UNREAD.items():
+        advice = f"load it in Python, as with {library}, and pass the array to blindpoly"
+        require(not re.match(signature, data), f"{kind} files are not read; {advice}")
+    return data
+
+
+def members(data: bytes) -> list[str]:
+    """Return the files of a ZIP, without the hidden ones that macOS adds."""
+    with reading("a workbook or a ZIP"):
+        parts = ZipFile(io.BytesIO(data)).infolist() if data.startswith(b"PK\x03\x04") else []
+    names = [p.filename for p in parts if not re.search(r"(^|/)(\.|$)", p.filename)]
+    limit = formats.MAX_BYTES * (4 if any(name.endswith(".xml") for name in names) else 1)
+    too_large = f"the file unpacks past the limit of {limit >> 20} MiB"
+    require(sum(part.file_size for part in parts) <= limit, too_large)
+    return names
+
+
+def read_within_limit(stream: IO[bytes]) -> bytes:
+    content, limit = io.BytesIO(), formats.MAX_BYTES
+    while content.write(stream.read(2**22)):
+        require(content.tell() <= limit, f"the input is past the limit of {limit >> 20} MiB")
+    return content.getvalue()
