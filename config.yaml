@@ -1,4 +1,13 @@
-# Every experiment. docs/extending.md explains the keys.
+# Every experiment. A list is a sweep, and each combination of values runs.
+#   N, shapes   samples; and K coefficients for each of L channels
+#   delta       the jitter: a sample moves by up to delta/2 sampling periods
+#   trials      for each combination
+#   solvers     auto, likelihood, algebraic, scp, alternating, selection, or {name: scp, starts: 5}
+#   snr_db      signal-to-noise ratio; by default there is no noise
+#   known       how many true locations a solver is given
+# These take a built-in name, or FILE.py:FUNCTION for a function of your own, as `solvers` does:
+#   clock (paper, uniform, gaussian, drift), noise (gaussian, laplace, student), coefficients,
+#   metrics, figure (curves, error_map, success_map)
 seed: 2023
 
 experiments:
@@ -100,3 +109,43 @@ experiments:
     noise: [gaussian, laplace, student]
     trials: 200
     solvers: [auto, algebraic, scp]
+
+  channels:
+    N: 30
+    shapes: [{K: [4, 5, 6], L: [2, 3]}]
+    delta: [30, 140]
+    trials: 200
+    solvers: [auto]
+    figure: success_map
+
+  narrow:
+    N: 30
+    shapes: [{K: 3, L: 3}, {K: 4, L: [2, 4]}]
+    delta: [0.3, 1]
+    snr_db: [10, 20, 30, 40, 60]
+    trials: 200
+    solvers: [auto]
+
+  wide:
+    N: 30
+    shapes: [{K: 3, L: 3}, {K: 4, L: [2, 4]}]
+    delta: [10, 30]
+    snr_db: [20, 30, 60]
+    trials: 200
+    solvers: [auto]
+
+  drift:
+    N: 30
+    shapes: [{K: 3, L: 3}, {K: 4, L: 4}]
+    delta: [1, 10]
+    snr_db: 60
+    clock: drift
+    trials: 200
+    solvers: [auto, {name: auto, warp: false}]
+
+  shrinking:
+    N: 30
+    shapes: [{K: 5, L: 12}]
+    delta: [1, 30]
+    trials: 30
+    solvers: [{name: scp, max_iterations: [20000, 200000]}]

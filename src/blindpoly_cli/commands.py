@@ -1,5 +1,6 @@
 """The command line. Heavy imports wait inside the commands, so that --help answers at once."""
 
+import io
 import os
 import sys
 from collections.abc import Callable, Iterator
@@ -60,12 +61,17 @@ def reads_a_table(command: Callable[..., None]) -> Callable[..., None]:
 def main() -> None:
     """Blind polynomial regression: recover where several channels were sampled."""
     os.environ["MPLBACKEND"] = "agg"  # the caller's may need a screen, or Jupyter
+    for stream in sys.stdout, sys.stderr:  # a terminal may lack δ
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
 
 
 @main.command()
 @click.option("--degree", type=int, help="Degree of the polynomials. Chosen if omitted.")
 @click.option("--known", metavar="COL", help="Known locations, blank where unknown.")
-@click.option("--solver", default="auto", show_default=True, help="See docs/methods.md.")
+@click.option(
+    "--solver", default="auto", help="Or likelihood, algebraic, scp, alternating, selection."
+)
 @click.option("--option", multiple=True, metavar="NAME=VALUE", help="An option of the solver.")
 @reads_a_table
 def fit(
@@ -103,9 +109,10 @@ def dejitter(jitter: float | None, stamps: str, **shared: Any) -> None:
 @click.argument("directory", metavar="DIR", type=click.Path(file_okay=False, path_type=Path))
 @click.argument("arguments", metavar="[SNAKEMAKE ARGUMENTS]", nargs=-1, type=click.UNPROCESSED)
 def reproduce(directory: Path, arguments: tuple[str, ...]) -> None:
-    """Run the paper's experiment in DIR, and draw its figures there.
+    """Run the experiments of DIR/config.yaml, and draw their figures there.
 
-    An editable config.yaml is written into DIR if it has none.
+    If there is no such file, ours is written, which explains its keys. By default only the paper's
+    experiment runs. Other targets are studies, archive, verify and notebooks.
     """
     from .reproducing import run
 

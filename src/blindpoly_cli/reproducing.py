@@ -1,8 +1,10 @@
 """`blindpoly reproduce`: run Snakemake on the workflow that the package carries."""
 
+import os
 import re
 import sys
 from pathlib import Path
+from tempfile import TemporaryFile
 
 import click
 
@@ -12,6 +14,11 @@ INQUIRIES = "dryrun dag rulegraph filegraph d3dag summary detailed_summary lint 
 
 
 def run(directory: Path, arguments: tuple[str, ...]) -> None:
+    try:  # Snakemake needs a cache, and the home directory may be read-only
+        (cache := Path(os.getenv("XDG_CACHE_HOME") or "~/.cache").expanduser()).mkdir(exist_ok=True)
+        TemporaryFile(dir=cache).close()
+    except (OSError, RuntimeError):
+        os.environ["XDG_CACHE_HOME"] = str(directory.resolve() / ".snakemake/cache")
     from snakemake.cli import get_argument_parser, main
 
     package, directory = Path(__file__).parent, directory.resolve()
@@ -25,8 +32,8 @@ def run(directory: Path, arguments: tuple[str, ...]) -> None:
     flags = [f"--snakefile={root / 'Snakefile'}", f"--directory={directory}"]
     if asked.workflow_profile is None:  # Snakemake would first look in the caller's directory
         flags.append(f"--workflow-profile={root / 'profiles/default'}")
-    for profile in asked.profile or []:  # ours, such as workflow/profiles/slurm, work in any DIR
-        arguments = _found_in([directory, root], profile, arguments)
+    for name in [*(asked.profile or []), *map(str, asked.configfile or [])]:
+        arguments = _found_in([directory, root], name, arguments)
     if works and sys.stderr.isatty() and not (asked.logger or asked.quiet):
         flags.append("--logger=rich")
     try:

@@ -15,7 +15,7 @@ from .tables.cells import is_number
 from .tables.columns import Columns
 from .tables.lines import JOINED, raw_rows
 
-BLOCK = 2**15  # rows at a time
+BLOCK = 256  # rows at a time; so few are freed before Python's collector looks at them
 
 
 def rewrite(path: Path, columns: Columns, Y: Array, shift: Array | None = None) -> None:

@@ -15,7 +15,7 @@ from .completion import PROOF, completable, complete
 from .descent import Search, descend
 from .starts import pin, random_starts, usual_starts
 
-CLEAN = 0.05  # of the weakest direction of Y, in squares
+CLEAN = 0.05  # of the power of the weakest direction of Y; see `unbeatable`
 BUDGET = 100  # iterations for a search whose answer is only a start or a second opinion
 SCOUTING = 25  # iterations that each start gets before the best one goes on alone
 

@@ -7,6 +7,7 @@ from .regression import evaluate, slopes
 from .significance import CLEAR
 
 REACH = 1.5  # on [−1, 1]: how far out a row is sought, and its longest step
+POLISH = 8  # Gauss–Newton steps that take a row from a chord to the curve, to round-off
 SEGMENTS = 64  # chords that stand in for the curve
 
 
@@ -50,7 +51,7 @@ def rivals(C: Array, Y: Array) -> tuple[Array, Array]:
         deepest = np.argsort(np.where(dips, distances, np.inf), axis=2)[..., : C.shape[1] - 1]
         deepest = np.where(np.take_along_axis(dips, deepest, 2), deepest, deepest[..., :1])
         t = np.moveaxis(np.take_along_axis(places, deepest, 2), 2, 0)
-        for _ in range(8):  # enough for Gauss–Newton to reach round-off from a chord
+        for _ in range(POLISH):
             t, distance = slide(C[trials], y, t)
         best[trials, rows] = np.take_along_axis(t, distance.argmin(axis=0)[None], 0)[0]
         apart = np.abs(t - best[trials, rows]) > REACH / SEGMENTS

@@ -9,6 +9,7 @@ from .._support.arrays import TINY, Array, dot, qr, ratio
 from .regression import slopes
 
 CHANCE = 1e-3  # of a false alarm, in every F-test
+ROWS_EACH = 4  # rows that it takes to support one more degree of a polynomial
 CLEAR = 5  # a difference of this many standard deviations is beyond doubt
 
 

@@ -12,7 +12,7 @@ from numpy.polynomial.chebyshev import chebvander
 
 from .._problem import ROUND_OFF
 from .._support.arrays import TINY, Array, centred, dot, qr, to_unit
-from .significance import f_test
+from .significance import ROWS_EACH, f_test
 
 MAX_DEGREE = 9  # of a warp; a higher one would take too much of the jitter with it
 
@@ -49,7 +49,7 @@ def unwarp(x: Array, u: Array) -> Unwarped:
 
 def _nested_residuals(x: Array, y: Array) -> tuple[Array, Array]:
     """Return a basis of the polynomials in x, and the squared residual of y at each degree."""
-    top = max(min(MAX_DEGREE, x.shape[1] // 4), 2 if x.shape[1] > 4 else 1)
+    top = max(min(MAX_DEGREE, x.shape[1] // ROWS_EACH), 2 if x.shape[1] > 4 else 1)
     Q = qr(chebvander(to_unit(x), top))[0]
     y = centred(y)
     total = dot(y, y)[:, None] + TINY

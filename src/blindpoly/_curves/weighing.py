@@ -23,6 +23,7 @@ from .descent import Search
 from .fisher import Information
 from .nearest import relocate
 from .regression import regress, slopes
+from .significance import ROWS_EACH
 
 SETTLED = 2e-3  # a fall in the objective, for each row, that moves x by a twentieth of its error
 WIDE = 0.1  # of the spread of the clock: a jitter past this may carry a row to another branch
@@ -140,4 +141,4 @@ def in_clock_frame(x: Array, u: Array) -> Array:
 
 def _nu(spare: int) -> float:
     """Return ν, which is less where there are very few rows to spare."""
-    return min(2, spare / 8)
+    return min(2, spare / ROWS_EACH / 2)

@@ -12,7 +12,7 @@ import numpy as np
 
 from .._curves.least_squares import BUDGET, least_squares
 from .._curves.regression import fitted
-from .._curves.significance import across, serial_score
+from .._curves.significance import ROWS_EACH, across, serial_score
 from .._curves.warp import unwarp
 from .._curves.weighing import in_clock_frame
 from .._problem import CLOSE, Claim, Curve, Problem, Solution, Status
@@ -42,7 +42,7 @@ def flag_misfits(problem: Problem, solution: Solution, noise: Array | None, spar
     if trials.size and (spare or not is_best):
         part = problem.take(trials)
         part = part if noise is None else part.divided_by(noise[trials])
-        part = replace(part, K=max(min(part.K + spare, part.Y.shape[1] // 3), part.K))
+        part = replace(part, K=max(min(part.K + spare, part.Y.shape[1] // ROWS_EACH), part.K))
         best = fitted(part, least_squares(part, BUDGET))
         trials = trials[(colour(part, best) > SUSPECT) & ~part.fits_closely(best)]
     if u is None and problem.K == problem.Y.shape[2] == 2:

@@ -14,19 +14,19 @@ from .misfit import TIGHT
 def flag_wild_cells(problem: Problem, solution: Solution) -> None:
     """Flag the trials with a cell that stands far out of its channel, or of a good fit's residual.
 
-    An exact fit shows that every cell is real, unless it has reached one by sending its row far
-    away and squeezing the others together.
+    An exact fit shows that every cell is real, unless the data leave it undecided, or it has
+    reached one by sending its row far away and squeezing the others together.
     """
     curve, (_, N, L) = fitted(problem, solution), problem.Y.shape
     exact = (curve.channel_rss <= CLOSE**2 * problem.power).all(axis=1)
     middle = np.sort(curve.t)[:, [N // 4, -1 - N // 4]]
-    asked = ~exact | ((middle[:, 1] - middle[:, 0] < WIDE) & problem.blind)
+    squeezed = (middle[:, 1] - middle[:, 0] < WIDE) & problem.blind
+    asked = ~exact | squeezed | (solution.status == Status.UNIDENTIFIABLE)
     if not asked.any():
         return
     good = (solution.status == Status.CONVERGED) | (solution.claim == Claim.LEAST_SQUARES)
-    Y = (
-        problem.Y if problem.blind else np.dstack([problem.Y, solution.x])
-    )  # a far x excuses a far y
+    # Known locations count as a channel, so that a far one explains the far cells of its row.
+    Y = problem.Y if problem.blind else np.dstack([problem.Y, solution.x])
     wild, spikes = wild_cells(Y[asked])[..., :L], _spikes(problem.Y[asked], curve.take(asked))
     wild |= spikes & (good & ~exact)[asked, None, None] & ~wild.any(axis=(1, 2), keepdims=True)
     for trial, cells in zip(np.flatnonzero(asked), wild, strict=True):
@@ -48,6 +48,5 @@ def _spikes(Y: Array, curve: Curve) -> Array:
     Q = np.take_along_axis(curve.Q, worst, axis=1)
     left_out = ratio(np.take_along_axis(curve.R.mT, worst, axis=2), 1 - dot(Q, Q)[..., None])
     R = curve.R.mT + (Q * left_out) @ curve.Q.mT
-    return wild_cells(R[..., None], CLEAR)[..., 0].mT & (
-        np.abs(R.mT) > TIGHT * Y.std(axis=1, keepdims=True)
-    )
+    tall = np.abs(R.mT) > TIGHT * Y.std(axis=1, keepdims=True)
+    return wild_cells(R[..., None], CLEAR)[..., 0].mT & tall

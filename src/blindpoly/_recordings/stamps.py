@@ -22,6 +22,7 @@ from .roughness import DECISIVE, LEADING, preference
 CHOICES = "auto", "measured", "even"
 COUNTERS = 2**16, 2**24, 2**31, 2**32
 NEGLIGIBLE = 0.02  # periods RMS by which two sets of instants may differ and count as one
+SHORTEST_GAP = 1.75  # periods: a shorter interval has lost no row
 SAMPLE = 50_000  # rows that are enough to judge by
 MEASURED = "the stamps were taken as measured: they are the true instants"
 STRAIGHT = "only the trend of the stamps was used, which is an even clock"
@@ -127,21 +128,17 @@ def _curved(t: Array, line: Clock, rows: Array) -> tuple[Array, Array] | None:
     That will not do if the stamps bend away from it, or if it follows a bend with false gaps.
     """
     bend = trend.smooth((t - line.instants)[rows]) / line.period
-    tick = np.diff(np.unique(np.round(np.diff(t) / line.period, 3))).min(initial=1)
-    false_gaps = (np.diff(line.instants)[~line.linked] < 1.75 * line.period).any()  # under one row
+    tick = np.diff(np.unique(np.round(np.diff(t) / line.period, 3))).min(initial=1)  # if rounded
+    false_gaps = (np.diff(line.instants)[~line.linked] < SHORTEST_GAP * line.period).any()
     straight = np.std(bend) < NEGLIGIBLE or np.ptp(bend) < tick
     if (straight and not false_gaps) or np.ptp(bend) < line.slack:
         return None
-    every_row, lengths = np.arange(len(t)), np.zeros(len(t))
-    lengths[rows[1:]] = trend.gap_lengths(np.diff(t[rows]) / np.diff(rows), line.slack) * np.diff(
-        rows
-    )
-    closed = (t - np.cumsum(lengths))[rows]
+    every_row, gaps, counts = np.arange(len(t)), np.zeros(len(t)), np.diff(rows)
+    gaps[rows[1:]] = trend.gap_lengths(np.diff(t[rows]) / counts, line.slack) * counts
+    closed = (t - np.cumsum(gaps))[rows]
     tilt = np.polynomial.Polynomial.fit(rows, closed, 1)(every_row)
-    curve = (
-        tilt + np.interp(every_row, rows, trend.smooth(closed - tilt[rows])) + np.cumsum(lengths)
-    )
-    return isotonic_regression(curve).x, lengths[1:] == 0
+    curve = tilt + np.interp(every_row, rows, trend.smooth(closed - tilt[rows]))
+    return isotonic_regression(curve + np.cumsum(gaps)).x, gaps[1:] == 0
 
 
 def _delays_last(intervals: Array) -> bool:

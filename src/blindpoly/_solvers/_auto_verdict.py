@@ -7,6 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from .._curves.fisher import deviations
 from .._curves.significance import CHANCE, higher_degrees
 from .._curves.weighing import Weighed, hidden_jitter
 from .._judging.degree import MAX_CHOSEN, PATIENCE, at_each_degree, by_likelihood
@@ -47,9 +48,10 @@ def judge_weighed(problem: Problem, solution: Solution, state: Weighed, clock: W
         reason = "the fit is too poor to vouch for x; if these are no polynomials, use dejitter"
         solution.flag(np.flatnonzero(moved)[poor], Status.UNIDENTIFIABLE, reason)
     if (misfits := solution.status == Status.MISFIT).any():
-        assert solution.x_std is not None
         solution.x[misfits], hidden = clock.u[misfits], hidden_jitter(clock.take(misfits))
-        solution.x_std[misfits] = np.hypot(*hidden)[:, None] * np.isnan(problem.known)
+        deviations(problem, solution)[misfits] = np.hypot(*hidden)[:, None] * np.isnan(
+            problem.known
+        )
         for values in solution.details.values():
             values[misfits] = 0
 

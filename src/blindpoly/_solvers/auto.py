@@ -15,7 +15,7 @@ import numpy as np
 
 from .._curves.completion import completable, traces_a_curve
 from .._curves.descent import descend
-from .._curves.fisher import in_frame
+from .._curves.fisher import deviations, in_frame
 from .._curves.regression import fitted
 from .._curves.sampling import in_doubt, sample
 from .._curves.significance import CLEAR
@@ -70,17 +70,17 @@ def _without_weighing(problem: Problem, options: Options) -> Solution:
 
 
 def _with_weighing(problem: Problem, options: Options) -> Solution:
-    distinct = _without_repeated_channels(problem)
+    distinct, held = _without_repeated_channels(problem), np.isfinite(problem.known)
     clock = Weighed.at_the_clock(distinct)
     state, hidden, trust = find_jitter(distinct, clock, options)
-    diagonal, G = state.information(np.zeros_like(problem.held)).covariance()
+    diagonal, G = state.information(np.zeros_like(held)).covariance()
     diagonal += ((1 - trust) * hidden)[:, None] ** 2
     doubtful = in_doubt(state)  # rows on a wrong branch bend x too, and that is no warp
     asked = ~doubtful & options.warp
     warped = find_warps(distinct, state, clock, asked, diagonal, options.max_iterations)
 
     # Known rows are worth a second descent. Several show the jitter even where the data do not.
-    tau, held = np.where(trust == 0, hidden, state.tau), np.isfinite(problem.known)
+    tau = np.where(trust == 0, hidden, state.tau)
     known, same_units = _known_on_the_clock(problem, state, tau)
     holding = ((same_units & (trust == 1)) | (problem.held.any() & (tau > 0))) & ~warped
     if holding.any():
@@ -89,33 +89,36 @@ def _with_weighing(problem: Problem, options: Options) -> Solution:
         descend(part, held, options.max_iterations)
         diagonal[holding], G[holding] = part.information(held).covariance()
         state.put(holding, part)
-
-    x, jitter, degree = state.x.copy(), state.tau.copy(), np.zeros(len(tau), dtype=int)
     certain = held & same_units[:, None]
     diagonal[certain], G[certain] = 0, 0
-    x_std = in_frame(diagonal, G, x, problem.known)
-    if warped.any():  # the slow part of the jitter is lost with the warp
-        x[warped], degree[warped], Q, jitter[warped] = unwarp(x[warped], state.u[warped])
-        lost = jitter[warped, None, None] * Q * ~certain[warped, :, None]
-        x_std[warped] = in_frame(diagonal[warped], lost, x[warped], problem.known)
-    x[certain] = known[certain]
 
-    solution = Solution.of_search(x, state.iterations, state.finished)
-    solution.x_std, jitter = x_std, jitter * problem.clock_unit
-    solution.details = {"warp_degree": degree, "jitter": jitter}
+    solution = _unwarped(problem, state, warped, diagonal, G)
     judge_weighed(problem, solution, state, clock)
-    usable = solution.status != Status.MISFIT
+    usable, x, x_std = solution.status != Status.MISFIT, solution.x, deviations(problem, solution)
     for trial in np.flatnonzero(warped & usable):
         solution.reason[trial] = "; ".join(filter(None, [solution.reason[trial], WARPED]))
-    doubtful &= usable
-    for trials, fixed in (
-        (doubtful & holding, held),
-        (doubtful & ~holding & ~held.any(), held & False),
-    ):
-        if trials.any():
-            x[trials], spread = sample(state.take(trials), fixed)
+    for holds in True, False:
+        if (trials := doubtful & usable & (holding == holds)).any():
+            x[trials], spread = sample(state.take(trials), held & holds)
             x_std[trials] = np.maximum(spread, x_std[trials]) * ~held
+    x[certain] = known[certain]
     solution.curve = state.curve if distinct is problem and np.array_equal(x, state.x) else None
+    return solution
+
+
+def _unwarped(
+    problem: Problem, state: Weighed, warped: Array, diagonal: Array, G: Array
+) -> Solution:
+    """Return the answer with its warps removed. Its covariance before was diag(diagonal) + GGᵀ."""
+    x, jitter, degree = state.x.copy(), state.tau.copy(), np.zeros(len(warped), dtype=int)
+    x_std = in_frame(diagonal, G, x, problem.known)
+    if warped.any():
+        x[warped], degree[warped], Q, jitter[warped] = unwarp(x[warped], state.u[warped])
+        lost = jitter[warped, None, None] * Q * (diagonal[warped, :, None] > 0)  # the slow jitter
+        x_std[warped] = in_frame(diagonal[warped], lost, x[warped], problem.known)
+    solution = Solution.of_search(x, state.iterations, state.finished)
+    solution.x_std = x_std
+    solution.details = {"warp_degree": degree, "jitter": jitter * problem.clock_unit}
     return solution
 
 

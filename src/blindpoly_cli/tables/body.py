@@ -18,7 +18,7 @@ from blindpoly._support.checks import require
 from ..files import exact_floats
 from .cells import Kind, parse_all
 from .layout import Pattern
-from .lines import COMMENT, END, Row, last_lines, skip_lines, split_rows
+from .lines import COMMENT, END, Row, count, last_lines, skip_lines, split_rows
 from .table import Column
 
 PIECE = 2**23  # bytes
@@ -62,7 +62,7 @@ def read_body(data: bytes, line: int, layout: Layout) -> Iterator[Piece]:
         yield piece
         if piece.end:
             return
-        start, line, done = stop, line + text.count(b"\n"), done + len(piece.lines)
+        start, line, done = stop, line + count(text, "\n"), done + len(piece.lines)
 
 
 def _piece_end(data: bytes, start: int, limit: int) -> int:
@@ -75,7 +75,7 @@ def _by_pandas(text: bytes, line: int, layout: Layout) -> Piece | None:
     """Return None unless every line is plainly a sample."""
     import pandas as pd
 
-    width, lines, spaced = layout.pattern.width, text.count(b"\n"), layout.delimiter == " "
+    width, lines, spaced = layout.pattern.width, count(text, "\n"), layout.delimiter == " "
     words = layout.pattern.missing
     try:
         frame = pd.read_csv(
@@ -97,7 +97,7 @@ def _by_pandas(text: bytes, line: int, layout: Layout) -> Piece | None:
         return None
     numbers = frame[[j for j in range(width) if not layout.is_text(j)]].to_numpy()
     padded = frame[width - 1].isna().any()  # pandas pads a short row without a word
-    if padded and text.count(layout.delimiter.encode()) != lines * (width - 1):
+    if padded and count(text, layout.delimiter) != lines * (width - 1):
         return None
     commented = layout.is_text(0) and any(
         b"\n" + mark in b"\n" + text for mark in (b"#", b"%", b"//")

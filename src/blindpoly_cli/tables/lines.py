@@ -5,6 +5,8 @@ import re
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from .cells import is_number
 
 COMMENT = re.compile(r"\s*(#(?![A-Z/0]+[!?]|N/A)+|%+|//)\s*")  # but not #N/A or #DIV/0!
@@ -21,6 +23,12 @@ class Row(NamedTuple):
     @property
     def comment(self) -> bool:
         return bool(COMMENT.match(self.cells[0]))
+
+
+def count(data: bytes, character: str) -> int:
+    """Do what `bytes.count` does, several times faster."""
+    parts = np.array_split(np.frombuffer(data, np.uint8), 1 + len(data) // 2**20)
+    return sum(int(np.count_nonzero(part == ord(character))) for part in parts)
 
 
 def skip_lines(data: bytes, lines: int, offset: int = 0) -> int:

@@ -52,7 +52,6 @@ def members(data: bytes) -> list[str]:
 
 
 def read_within_limit(stream: IO[bytes]) -> bytes:
-    content, limit = io.BytesIO(), formats.MAX_BYTES
-    while content.write(stream.read(2**22)):
-        require(content.tell() <= limit, f"the input is past the limit of {limit >> 20} MiB")
-    return content.getvalue()
+    content, limit = stream.read(formats.MAX_BYTES + 1), formats.MAX_BYTES
+    require(len(content) <= limit, f"the input is past the limit of {limit >> 20} MiB")
+    return content

@@ -10,7 +10,7 @@ from .body import Layout, Piece, read_body
 from .cells import decimal_mark, missing_words
 from .formats import check_cells
 from .layout import Pattern, find_start
-from .lines import END, Row, find_delimiter, last_lines, skip_lines, split_rows
+from .lines import END, Row, count, find_delimiter, last_lines, skip_lines, split_rows
 from .names import find_names, is_numbered_header
 from .table import Column, Reading, Table
 
@@ -25,7 +25,7 @@ def read_text(data: bytes, options: Reading, delimiter: str | None = None) -> Ta
     require(offset < len(data) or first == 1, f"--start-line {first} is past the end of the file")
     top = _top(data, offset)
     delimiter = delimiter or find_delimiter(top[last_lines(top, END, 0) :])
-    check_cells(top.count(delimiter.encode()) * (delimiter != " "))  # even the top may be too much
+    check_cells(count(top, delimiter) * (delimiter != " "))  # even the top may be too much
 
     rows, chosen = list(split_rows(top, first, delimiter)), options.start_line is not None
     pattern = Pattern.of(rows, missing_words(options.missing), chosen)
@@ -40,7 +40,7 @@ def read_text(data: bytes, options: Reading, delimiter: str | None = None) -> Ta
     named = max([pattern.width, *(len(row.cells) for row in above if row.line == header_line)])
     first_name = (headers and headers[0].cells[0]) or "column 1"
     layout = Layout(delimiter, pattern, decimal, above, first_name, named, chosen)
-    check_cells(data.count(b"\n") * len(pattern.kinds))
+    check_cells(count(data, "\n") * len(pattern.kinds))
     pieces = list(read_body(data, body[0].line, layout))
     table = Table(
         _columns(pieces, headers, pattern), np.concatenate([p.lines for p in pieces]), decimal
