@@ -7,7 +7,7 @@ WORKFLOW := $(call with,$(if $(findstring slurm,$(ARGS)),slurm))
 run_in = $(VENV) -m blindpoly reproduce $(1) $(2) $(ARGS) $(if $(CORES),--cores $(CORES))
 run = $(call run_in,.,$(1))
 
-.PHONY: figures studies notebooks report archive verify redraw recompute reference
+.PHONY: figures studies outside docs notebooks report archive verify redraw recompute reference
 .PHONY: lab test lint bench check check-wheels lock install interpreter
 .NOTPARALLEL:
 
@@ -16,6 +16,14 @@ figures: $(WORKFLOW)
 
 studies reference: $(WORKFLOW)
 	@$(call run,$@)
+
+# DATA is the folder of outside data, which `test` and `bench` use too.
+export BLINDPOLY_DATA := $(if $(DATA),$(shell cd "$(DATA)" && pwd),$(BLINDPOLY_DATA))
+outside: $(WORKFLOW)
+	@$(call run,$@)
+
+docs: $(MAIN)
+	PYTHONPATH=workflow $(VENV) workflow/scripts/write_docs.py
 
 notebooks: $(WORKFLOW) $(call with,notebooks)
 	@$(call run,$@)
@@ -30,9 +38,11 @@ report: $(WORKFLOW)
 archive: $(WORKFLOW)
 	@$(call run,$(if $(filter-out 0,$(WHEELS)),archive_with_wheels,archive))
 
-# An empty folder makes sure that nothing comes from an earlier run.
+# A new folder makes sure that nothing comes from an earlier run. It links to all that is no result.
 verify: $(WORKFLOW)
-	rm -rf results/_verify
+	rm -rf results/_verify && mkdir -p results/_verify
+	@for file in *; do case "$$file" in results|figures|logs|dist) ;; \
+		*) ln -s "../../$$file" results/_verify/;; esac; done
 	@$(call run_in,results/_verify,verify)
 
 redraw: $(WORKFLOW)
@@ -56,7 +66,7 @@ lint: $(call with,lint)
 	$(VENV) .ci/lint_workflow.py
 
 bench: $(call with,bench)
-	$(VENV) benchmarks/run.py $(ARGS)
+	PYTHONPATH=workflow:workflow/scripts $(VENV) benchmarks/run.py $(ARGS)
 
 install: $(call with,slurm test notebooks)
 

@@ -14,6 +14,7 @@ include: "workflow/rules/solve.smk"
 include: "workflow/rules/score.smk"
 include: "workflow/rules/aggregate.smk"
 include: "workflow/rules/plot.smk"
+include: "workflow/rules/outside.smk"
 include: "workflow/rules/publish.smk"
 
 

@@ -7,3 +7,6 @@ dependencies:
   - pip
   - pip:
       - -r requirements.lock
+      - -r requirements/test.lock
+      - -r requirements/notebooks.lock
+      - -r requirements/lab.lock

@@ -96,7 +96,6 @@ def ours(solver: str) -> Contender:
 
 
 CONTENDERS: dict[str, Contender] = {
-    "literal SCP": each(lambda Y, K, u: literal_scp(Y, K, u)[0]),
     "least_squares (trf)": each(partial(subspace_least_squares, method="trf")),
     "least_squares (lm)": each(partial(subspace_least_squares, method="lm")),
     "ODRPACK": odr_with_true_sizes,

@@ -2,8 +2,11 @@
 
 import time
 import tracemalloc
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any
+
+SEED = 2023
+Rows = Iterator[dict[str, Any]]  # of a table, with the manual's headings
 
 
 def timed(call: Callable[[], Any], patience: float = 2.0) -> tuple[float, Any]:

@@ -32,5 +32,5 @@ def thermocouples():
 
 @pytest.fixture(scope="session")
 def recordings():
-    """The folder of real recordings that docs/recordings.md describes."""
-    return outside_data("recordings")
+    """The folder with the real recordings that docs/recordings.md describes."""
+    return outside_data("recordings").parent

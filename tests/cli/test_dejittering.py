@@ -9,8 +9,8 @@ from numpy.testing import assert_allclose
 
 from blindpoly import dejitter
 from blindpoly._recordings import dejitter as module
+from common.recordings import tones
 from helpers import saved
-from recordings import tones
 
 DATA = tones(0, N=400, L=3)
 STAMPS = pd.date_range("2025-07-30 12:00", periods=400, freq="10ms")

@@ -120,3 +120,17 @@ def test_help_loads_nothing_heavy(arguments):
     ).stderr
     assert "click" in imports
     assert not any(name in imports for name in ["numba", "pandas", "snakemake", "matplotlib"])
+
+
+def test_a_latin_1_terminal_is_no_error(tmp_path):
+    (tmp_path / "results/paper").mkdir(parents=True)
+    (tmp_path / "results/paper/claims.md").write_text("| δ |\n| - |\n| 1 |\n", "utf-8")
+    (tmp_path / "config.yaml").write_text(
+        "seed: 1\nexperiments: {a: {N: 9, shapes: {K: 2, L: 2}, delta: 1, trials: 1,"
+        " solvers: auto}}"
+    )
+    command = [sys.executable, "-m", "blindpoly", "reproduce", tmp_path]
+    done = subprocess.run(
+        command, env=os.environ | {"PYTHONIOENCODING": "latin-1"}, capture_output=True
+    )
+    assert (done.returncode, rb"\u03b4" in done.stdout) == (0, True)

@@ -19,8 +19,8 @@ from blindpoly_cli.retiming import retimed
 from blindpoly_cli.tables.columns import choose
 from blindpoly_cli.tables.table import Reading
 from blindpoly_cli.tables.text import read_text
+from common.recordings import tones
 from helpers import saved
-from recordings import tones
 
 DATA = tones(0, N=120, L=3)
 FRAME = pd.DataFrame(DATA.Y.round(5), columns=["a", "b", "c"])

@@ -10,8 +10,8 @@ from blindpoly._recordings import dejitter as module
 from blindpoly._recordings.clock import even_clock
 from blindpoly._recordings.filter import Filter, find_jitter
 from blindpoly._recordings.slopes import five_point
+from common.recordings import STRIDES, thinned, tones
 from helpers import rms
-from recordings import STRIDES, thinned, tones
 
 DATA = tones(0, N=600)
 
@@ -58,7 +58,7 @@ def test_real_recordings_end_better_than_they_began(recordings):
 
 
 def test_a_really_uneven_clock_is_found(recordings):
-    log = np.load(recordings / "autopilot.npz")
+    log = np.load(recordings / "recordings/autopilot.npz")
     intervals = np.diff(log["t"]) / np.diff(log["t"]).mean()
     assert rms(np.diff(dejitter(log["Y"]).x) - intervals) <= 0.35 * rms(1 - intervals)
 

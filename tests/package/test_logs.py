@@ -11,8 +11,8 @@ from scipy.signal import lfilter
 from blindpoly import Dejittered, dejitter
 from blindpoly._recordings.roughness import _roughness
 from blindpoly._recordings.trend import _whittaker
+from common.recordings import KINDS, STRIDES, between_rows, stamped, tones
 from helpers import rms
-from recordings import KINDS, STRIDES, between_rows, stamped, tones
 
 DATA = tones(0, N=600)
 ROWS = DATA.clock

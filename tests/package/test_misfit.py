@@ -7,8 +7,8 @@ import pytest
 from numpy.testing import assert_allclose
 
 from blindpoly import fit, vandermonde
+from common.recordings import STRIDES, thinned, tones
 from helpers import draw, rms, solve, trial
-from recordings import STRIDES, thinned, tones
 
 
 @pytest.mark.parametrize("name", STRIDES)

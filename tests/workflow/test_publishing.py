@@ -6,13 +6,16 @@ import tarfile
 import pytest
 
 from project import ROOT, Project
-from verify_summary import differences
 
 CHECK = [sys.executable, "workflow/scripts/check_archive.py"]
 
 
 def archived(project, folder):
     project.run("archive")
+    return unpacked(project, folder)
+
+
+def unpacked(project, folder):
     with tarfile.open(next(project.path.glob("dist/*.tar.gz"))) as archive:
         assert all(entry.isfile() for entry in archive)  # a ZIP of it could keep no link
         archive.extractall(folder, filter="data")
@@ -36,6 +39,7 @@ def test_an_archive_holds_what_made_each_figure_and_keeps_its_trials(project, tm
 
 
 def test_an_archive_checks_redraws_and_recomputes(project, tmp_path):
+    project.edit("results/other/provenance.json", '"commit": null', '"commit": "abc"')
     copy = archived(project, tmp_path / "far away")
     assert (copy / "config.yaml").read_text() == (project / "config.yaml").read_text()
     copy.call(*CHECK)
@@ -51,6 +55,7 @@ def test_an_archive_checks_redraws_and_recomputes(project, tmp_path):
     copy.run("results/other/summary.csv", "--forceall")
     assert len(shards.items() - copy.shards().items()) == 2
     assert copy.outputs() == project.outputs()
+    copy.call(*CHECK)
 
 
 FAULTS = {
@@ -82,14 +87,54 @@ def test_verify_fails_on_a_wrong_gradient_or_jitter_law_and_on_nothing_else(proj
     assert (f"{symptom} is" if done.returncode else "All 2 cells agree") in done.text
 
 
-def test_verify_names_cells_that_are_on_one_side_only(finished):
-    found = list(
-        differences(*(finished / f"results/{name}/summary.csv" for name in ("paper", "other")))
+def test_verify_compares_the_cells_that_both_sides_have_and_lists_the_others(project):
+    shutil.copy(project / "results/paper/summary.csv", project / "reference/paper")
+    project.edit("config.yaml", "[30, 60]", "[30, 5]")
+    text = project.run("verify").text
+    assert "delta=5 trials=12: only in this run" in text
+    assert "delta=60 trials=12: only in the reference" in text
+    assert "All 1 cells agree" in text
+
+
+def test_outside_data_are_checked_before_any_job(project, tmp_path):
+    (tmp_path / "thermocouples.csv").write_text("other")
+    done = project.run("outside", check=False, BLINDPOLY_DATA=str(tmp_path))
+    assert done.returncode
+    assert "has another SHA-256: thermocouples.csv\n  missing: recordings/audio.npz" in done.text
+    assert "Traceback" not in done.text
+
+
+def test_a_study_archives_whole_from_a_wheel(site, tmp_path):
+    study = Project(tmp_path / "my study")
+    (study / "parts").mkdir(parents=True)
+    (study / "parts/mine.py").write_text(
+        "from table import GAIN\nf = lambda Y, d, u: GAIN * Y[:, 0]"
     )
-    assert (
-        sorted(line.split(": ")[1] for line in found)
-        == ["only in the reference"] * 2 + ["only in this run"] * 2
+    (study / "parts/table.py").write_text("GAIN = float(open('gain.txt').read())")
+    (study / "gain.txt").write_text("2")
+    (study / "diary.txt").write_text("private")
+    (study / "more.yaml").write_text("seed: 3")
+    (study / "config.yaml").write_text(
+        "seed: 1\nexperiments: {mine: {N: 9, shapes: {K: 2, L: 2}, delta: [1], snr_db: 30,"
+        " trials: 5, solvers: parts/mine.py:f}}"
     )
+    command = "-m", "blindpoly", "reproduce", study.path
+    caller = {"PYTHONPATH": str(site), "HOME": "/dev/null", "XDG_CACHE_HOME": ""}
+    for target in "all", "archive":
+        Project(tmp_path).call(
+            sys.executable, *command, target, "--configfile", "more.yaml", **caller
+        )
+    copy = unpacked(study, tmp_path / "elsewhere")
+    assert not (copy / "diary.txt").exists()
+    assert all(
+        (copy / name).exists()
+        for name in ["Snakefile", "requirements.lock", "src/blindpoly/__init__.py"]
+    )
+    for target in "redraw", "recompute":
+        copy.make(target)
+    copy.call(*CHECK)
+    copy.edit("config.yaml", "delta: [1.0]", "delta: [1, 2]")
+    assert "mine: All 1 cells agree" in copy.make("verify").text
 
 
 def test_the_report_holds_figures_claims_and_rules_but_no_path(project):

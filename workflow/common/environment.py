@@ -11,19 +11,21 @@ from typing import Any
 from threadpoolctl import threadpool_info
 
 from blindpoly import __version__
+from check_archive import faults
 
 ROOT = Path(__file__).parents[2]
+PACKAGES = "matplotlib", "numpy", "pandas", "pydantic", "scipy", "snakemake"
+COMMITS = "commits.json"  # in an archive, which has no git: the commit of each experiment
 
 
-def provenance(solved_with: set[str]) -> dict[str, Any]:
+def provenance(experiment: str, solved_with: set[str]) -> dict[str, Any]:
     """Describe the code and this installation, and list the environments that solved a shard."""
-    from importlib.metadata import distributions
+    from importlib.metadata import version
 
-    installed = {package.name.lower(): package.version for package in distributions()}
     return {
-        "code": {"version": __version__, "commit": _commit()},
+        "code": {"version": __version__, "commit": _commit(experiment)},
         "solved_with": [json.loads(environment) for environment in sorted(solved_with)],
-        "summarised_with": dict(sorted(installed.items())),
+        "summarised_with": {name: version(name) for name in PACKAGES},
     }
 
 
@@ -53,13 +55,17 @@ def _cpu() -> str:
     return next(names, "") or platform.processor()
 
 
-def _commit() -> str | None:
-    """Return the checkout's commit, marked if its code has been edited since."""
+def _commit(experiment: str) -> str | None:
+    """Return the commit of the checkout or of the archive, marked if the code was edited since."""
+    if (ROOT / COMMITS).exists():
+        commit = json.loads((ROOT / COMMITS).read_bytes()).get(experiment)
+        edited = any(faults(ROOT, "src/", "workflow/", "Snakefile"))
+        return commit and commit + "-edited" * (edited and not commit.endswith("-edited"))
     if not ((ROOT / ".git").exists() and shutil.which("git")):
         return None
 
     def git(*words: str) -> str:
         return subprocess.run(["git", *words], cwd=ROOT, capture_output=True, text=True).stdout
 
-    edited = git("status", "--porcelain", "src", "workflow", "Snakefile")
-    return git("rev-parse", "HEAD").strip() + "-edited" * bool(edited)
+    edited = bool(git("status", "--porcelain", "src", "workflow", "Snakefile"))
+    return git("rev-parse", "HEAD").strip() + "-edited" * edited

@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from dataclasses import asdict
 from typing import Any, NamedTuple
 
-from . import own
+from . import outside, own
 from .cells import DEFAULTS, labels, spell
 from .config import Config, Experiment
 from .digest import code, digest
@@ -71,7 +71,10 @@ class Plan:
 
     @property
     def recipes(self) -> dict[str, Any]:
-        recipes: dict[str, Any] = {}
+        recipes: dict[str, Any] = {"_notebooks/run": {}}  # no job keeps this, so it is always new
+        measured = code("study_outside", ("solver", "auto")) | {"data": digest(outside.CHECKSUMS)}
+        recipes |= {f"_outside/{study}": measured for study in outside.STUDIES}
+        recipes["_outside/picture"] = code("plot_recording") | {"style": STYLE}
         for name, experiment in self.experiments.items():
             recipes |= {f"{name}/{step}": r for step, r in self._recipes(name, experiment).items()}
         return recipes

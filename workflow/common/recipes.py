@@ -50,7 +50,7 @@ def _bring_back_from_the_future() -> None:
     with tempfile.TemporaryFile(dir="results") as probe:  # a file server has a clock of its own
         now = os.fstat(probe.fileno()).st_mtime
     for path in [*Path("results").rglob("*"), *Path("figures").rglob("*")]:
-        if path.is_file() and path.stat().st_mtime > now:
+        if path.is_file() and not path.is_symlink() and path.stat().st_mtime > now:
             os.utime(path, (now - 60, now - 60))
 
 

@@ -22,7 +22,7 @@ use rule summarise_experiment as summarise_and_compare with:
         comparison="results/{experiment}/comparison.csv",
         recipe="results/{experiment}/recipes/summarise.json",
     wildcard_constraints:
-        experiment="|".join(map(re.escape, plan.paired)),
+        experiment="|".join(map(re.escape, plan.paired)) or "(?!)",  # which matches nothing
 
 
 ruleorder: summarise_and_compare > summarise_experiment

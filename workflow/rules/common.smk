@@ -13,9 +13,10 @@ sys.path[:0] = CODE
 os.environ.update(PYTHON=sys.executable)
 os.environ.update(PYTHONPATH=os.pathsep.join(filter(None, [*CODE, os.getenv("PYTHONPATH")])))
 os.environ.update(PYDANTIC_DISABLE_PLUGINS="1")  # each job would search every package for one
+os.environ.update(PYTHONUTF8="1")
 os.environ.update(MPLBACKEND="agg")  # the caller's may need a screen, or Jupyter
 
-from common import internals
+from common import internals, outside
 from common.cells import warnings_of_laws
 from common.config import NAME, ConfigError, parse_config
 from common.lock import hold_results

@@ -1,6 +1,14 @@
 # Rules without an output run each time that they are asked for.
 
 
+def to_verify():
+    if (sums := Path("SHA256SUMS")).exists():
+        return [
+            name for name in LISTED if f"  results/{name}/summary.csv" in sums.read_text("utf-8")
+        ]
+    return ["paper"] if "paper" in LISTED else LISTED
+
+
 localrules:
     archive,
     archive_with_wheels,
@@ -28,8 +36,9 @@ use rule archive as archive_with_wheels with:
 
 
 rule verify:
+    """Compare the paper with its reference. In an archive, or without it, compare all that is here."""
     input:
-        "results/paper/summary.csv",
+        expand("results/{name}/summary.csv", name=to_verify()),
     log:
         "logs/verify.log",
     shell:
@@ -40,6 +49,7 @@ rule reference:
     """Make today's summaries the ones that `verify` and the docs are checked against."""
     input:
         products(FINISHED),
+        rules.outside.input if Path("results/_outside").exists() else [],
     log:
         "logs/reference.log",
     params:
@@ -59,8 +69,7 @@ rule notebooks:
 rule run_notebook:
     input:
         notebook=lambda wildcards: ROOT / "notebooks" / f"{wildcards.notebook}.ipynb",
-        code=sorted(ROOT.glob("src/**/*.py")),
-        shown=sorted(ROOT.glob("reference/paper/*")),
+        always=RECIPES / "_notebooks/run.json",
     output:
         "results/_notebooks/{notebook}.ipynb",
     log:

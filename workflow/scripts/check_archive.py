@@ -2,21 +2,28 @@
 
 import hashlib
 import sys
+from collections.abc import Iterator
 from pathlib import Path
+
+
+def faults(folder: Path, *prefixes: str) -> Iterator[str]:
+    """Check the files whose names start in one of these ways."""
+    lines = (folder / "SHA256SUMS").read_text(encoding="utf-8").splitlines()
+    for expected, name in (line.split("  ", 1) for line in lines):
+        if not name.startswith(prefixes):
+            continue
+        if not (folder / name).is_file():
+            yield f"missing: {name}"
+        elif hashlib.sha256((folder / name).read_bytes()).hexdigest() != expected:
+            yield f"changed: {name}"
 
 
 def main() -> None:
     if not Path("SHA256SUMS").exists():
         sys.exit("There is no SHA256SUMS here. Run this in an unpacked archive.")
-    lines, faults = Path("SHA256SUMS").read_text(encoding="utf-8").splitlines(), []
-    for expected, name in (line.split("  ", 1) for line in lines):
-        if not Path(name).is_file():
-            faults.append(f"missing: {name}")
-        elif hashlib.sha256(Path(name).read_bytes()).hexdigest() != expected:
-            faults.append(f"changed: {name}")
-    if faults:
-        sys.exit("\n".join(faults))
-    print(f"All {len(lines)} files match their checksums.")
+    if found := list(faults(Path(), "")):
+        sys.exit("\n".join(found))
+    print("All files match their checksums.")
 
 
 if __name__ == "__main__":

@@ -2,15 +2,18 @@
 
 import os
 import sys
+from importlib.util import find_spec
 from pathlib import Path
-
-import nbformat
-from nbclient import NotebookClient
 
 from common.package import write
 
 
 def main(source: str, output: str) -> None:
+    if not (find_spec("nbclient") and find_spec("ipykernel")):
+        sys.exit("Running a notebook needs two more packages: pip install nbclient ipykernel")
+    import nbformat
+    from nbclient import NotebookClient
+
     os.environ.pop("MPLBACKEND", None)  # so that the kernel puts its figures in the notebook
     notebook = nbformat.read(source, as_version=4)
     folder = {"metadata": {"path": str(Path(source).parent)}}

@@ -40,7 +40,11 @@ def main(recipe_path: str, covers_path: str, trials: str, record: str, timing: s
 
     shards = [shard for row in rows for shard in row["shards"]]
     used = {load_arrays(shard.path, "environment")["environment"].item() for shard in shards}
-    save_json(record, {key: recipe[key] for key in ("config", "solvers")} | provenance(used))
+    save_json(
+        record,
+        {key: recipe[key] for key in ("config", "solvers")}
+        | provenance(Path(record).parent.name, used),
+    )
     times = [label(row) | {"seconds_per_trial": seconds_per_trial(row["shards"])} for row in rows]
     save_table(timing, times[0], times)
 

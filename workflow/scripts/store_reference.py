@@ -12,6 +12,9 @@ def main(*names: str) -> None:
         for file in ("summary.csv", "comparison.csv", "provenance.json", "claims.md"):
             if (source := Path("results", name, file)).exists():
                 write(Path("reference", name, file), source.read_bytes())
+    for source in Path("results/_outside").glob("*.csv"):
+        Path("reference/outside").mkdir(exist_ok=True)
+        write(Path("reference/outside", source.name), source.read_bytes())
 
 
 if __name__ == "__main__":

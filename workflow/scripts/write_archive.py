@@ -3,47 +3,110 @@
 import gzip
 import hashlib
 import json
+import os
+import re
 import subprocess
 import sys
 import tarfile
 from collections.abc import Iterator
+from importlib.metadata import distributions
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import yaml
 
 from blindpoly import __version__
+from common import own
 from common.config import parse_config
+from common.digest import reach
+from common.environment import COMMITS
 from common.package import atomic
+from common.reach import SOURCE as PACKAGES
 from common.recipes import OFFERED
 from common.shards import read_covers
+from common.store import load_json
 
 ROOT = Path(__file__).parents[2]
 SOURCE = """.ci .gitignore CITATION.cff LICENSE Makefile README.md Snakefile benchmarks docs
-environment.yml notebooks profiles pyproject.toml reference requirements requirements.lock src tests
+environment.yml notebooks profiles pyproject.toml reference requirements requirements.lock tests
 workflow"""
 # One date for every file: the archive's bytes repeat, and Snakemake finds nothing out of date.
 DATE = 10**9
 
 
 def main(*arguments: str) -> None:
-    if not (ROOT / "requirements.lock").exists():
-        sys.exit("An archive holds the source, so it is made from a checkout, not from a wheel.")
     names, wheels = [a for a in arguments if a != "--wheels"], "--wheels" in arguments
     stem = f"blindpoly-{__version__}"
     output = Path("dist", stem + "-with-wheels" * wheels + ".tar.gz")
     with TemporaryDirectory() as temporary:
         scratch = Path(temporary)
-        files = dict(walk(ROOT, *SOURCE.split())) | figures(names) | dict(results(names))
+        files = source() | figures(names) | dict(results(names)) | references(names)
+        files |= own_files(names, taken=files)
+        records = {name: load_json(f"results/{name}/provenance.json") for name in names}
+        commits = {name: record["code"]["commit"] for name, record in records.items()}
+        installed = sorted(f"{package.name}=={package.version}\n" for package in distributions())
         (scratch / "config.yaml").write_bytes(config())
+        (scratch / COMMITS).write_text(json.dumps(commits, indent=1), "utf-8")
+        (scratch / "installed.txt").write_text("".join(installed), "utf-8")
         if wheels:
             build_wheels(scratch / "wheels")
-        files |= walk(scratch, "config.yaml", "wheels")
+        files |= walk(scratch, "config.yaml", COMMITS, "installed.txt", "wheels")
         sums = "".join(f"{sha256(path)}  {name}\n" for name, path in sorted(files.items()))
         (scratch / "SHA256SUMS").write_text(sums, encoding="utf-8")
         output.parent.mkdir(exist_ok=True)
         pack(files | {"SHA256SUMS": scratch / "SHA256SUMS"}, stem, output)
     print(f"Wrote {output.resolve()}")
+
+
+def source() -> dict[str, Path]:
+    """A wheel has the two packages installed, and the rest inside one of them."""
+    packages = walk(PACKAGES, "blindpoly", "blindpoly_cli")
+    code = {f"src/{name}": path for name, path in packages if "/_workflow/" not in name}
+    return dict(walk(ROOT, *SOURCE.split())) | code
+
+
+def references(names: list[str]) -> dict[str, Path]:
+    """An archive is verified against its own results. The paper keeps ours, if the seed is ours."""
+    ours = load_json(str(ROOT / "reference/paper/provenance.json"))["config"]["seed"]
+    seed = json.loads((OFFERED / "_config.json").read_bytes())["seed"]
+    return {
+        f"reference/{name}/{file}": Path("results", name, file)
+        for name in names
+        for file in ("summary.csv", "provenance.json")
+        if name != "paper" or seed != ours
+    }
+
+
+def own_files(names: list[str], taken: dict[str, Path]) -> dict[str, Path]:
+    """Return a researcher's code, and the files that it or its options name in a string."""
+    here, paths, texts = Path.cwd().resolve(), set(Path().glob("*.py")), set[str]()
+    for recipe in (path for name in names for path in Path("results", name).glob("recipes/*.json")):
+        texts |= set(
+            re.findall(
+                r'"([^"\n]+)"', json.dumps(json.loads(recipe.read_bytes()), ensure_ascii=False)
+            )
+        )
+    for name in [
+        text for text in texts if own.is_own(text) and Path(text.rpartition(":")[0]).is_file()
+    ]:
+        paths |= reach(("solver", name)).own_files
+    for path in list(paths):
+        texts |= set(
+            re.findall(r"""(?<=["'])[^"'\n]+(?=["'])""", path.read_text("utf-8", "replace"))
+        )
+    folders = {here, *(path.resolve().parent for path in paths)}
+    data = {folder / text for folder in folders for text in texts if os.path.isfile(folder / text)}  # noqa: PTH113
+    files = {}
+    for path in sorted(paths | data):
+        name = os.path.relpath(path, here)
+        clashes = name in taken and path.resolve() != taken[name].resolve()
+        if not (name.startswith("..") or clashes):
+            files[name] = path
+        elif path in paths:
+            sys.exit(
+                f"{path} is outside this folder or has a name of ours, so it cannot be archived."
+            )
+    return files
 
 
 def build_wheels(folder: Path) -> None:

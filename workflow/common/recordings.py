@@ -1,6 +1,5 @@
 """Long signals with a known jitter: real recordings, thinned unevenly, and sums of tones."""
 
-import os
 from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
@@ -8,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.interpolate import CubicSpline
 
-from blindpoly._support.arrays import Array
+from .package import Array
 
 STRIDES = {"power": 5, "camera": 5, "walk": 3, "quake": 3, "eeg": 3, "audio": 3, "ecg": 3}
 ROWS = 2000
@@ -31,16 +30,9 @@ class Jittered(NamedTuple):
         return float(np.linalg.norm(after) / np.linalg.norm(before))
 
 
-def recordings_at_hand() -> Path | None:
-    folder = Path(os.environ.get("BLINDPOLY_DATA", "missing"), "recordings")
-    if not folder.is_dir():
-        print("The real recordings are left out: BLINDPOLY_DATA names no folder that has them.")
-    return folder if folder.is_dir() else None
-
-
 def thinned(folder: Path, name: str, seed: int) -> Jittered:
     """Take every k-th row of a recording, moved by up to (k − 1)/2 rows either way."""
-    Y, k = np.load(folder / f"{name}.npz")["Y"].astype(float), STRIDES[name]
+    Y, k = np.load(folder / f"recordings/{name}.npz")["Y"].astype(float), STRIDES[name]
     rows = np.arange(k // 2, len(Y) - k // 2, k)[:ROWS]
     moves = np.random.default_rng(seed).integers(-(k // 2), k // 2 + 1, len(rows))
     return Jittered(Y[rows + moves], np.arange(len(rows)) + moves / k, Y[rows])
@@ -79,5 +71,5 @@ def stamped(kind: str, N: int, rng: np.random.Generator) -> tuple[Array, Array]:
 
 def between_rows(folder: Path, name: str) -> tuple[Callable[[Array], Array], int]:
     """Return a spline through a recording, whose unit of time is k rows, and the rows it allows."""
-    Y, k = np.load(folder / f"{name}.npz")["Y"].astype(float), STRIDES[name]
+    Y, k = np.load(folder / f"recordings/{name}.npz")["Y"].astype(float), STRIDES[name]
     return CubicSpline(np.arange(len(Y)) / k - 1, Y), min(len(Y) // k - 20, ROWS)
