@@ -4,10 +4,12 @@ import re
 import shlex
 import sys
 
+import numpy as np
 import pandas as pd
 import pytest
 
 import run_notebook
+import write_docs
 from project import ROOT, Project
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
@@ -21,18 +23,19 @@ def paste(project, line):
     return project.call(sys.executable, "-m", *shlex.split(line))
 
 
-def test_the_example_in_the_readme(tmp_path):
+def test_the_recording_in_the_readme(tmp_path):
     here = Project(tmp_path)
-    assert (
-        here.call(sys.executable, "-c", *blocks("README.md", "python")).stdout == "converged True\n"
-    )
-    assert len(paste(here, blocks("README.md", "sh")[1]).stdout.splitlines()) == 21
-    assert list(pd.read_csv(here / "corrected.csv")) == ["t", "a", "b", "c"]
+    here.call(sys.executable, "-c", blocks("README.md", "python")[1])
+    assert "converged" in paste(here, blocks("README.md", "sh")[2]).stderr
+    before, after = (pd.read_csv(here / name) for name in ("log.csv", "corrected.csv"))
+    assert list(after) == list(before)
+    truth = np.sin(20 * before.iloc[:, 0])
+    assert np.std(after.a - truth) < np.std(before.a - truth) / 2
 
 
 def test_own_parts_from_an_installed_wheel(site, tmp_path):
-    code, debugging = blocks("docs/extending.md", "python")[:2]
-    config, command = (blocks("docs/extending.md", language)[0] for language in ("yaml", "sh"))
+    code, debugging = (blocks(page, "python")[0] for page in ("README.md", "docs/extending.md"))
+    config, command = blocks("README.md", "yaml")[0], blocks("README.md", "sh")[1]
     assert len([line for line in (code + config).splitlines() if line]) < 20
     study = Project(tmp_path / "study")
     study.path.mkdir()
@@ -53,7 +56,7 @@ def test_own_parts_from_an_installed_wheel(site, tmp_path):
 
 
 def test_a_clock_a_solver_and_a_chart_inside_the_checkout(fresh):
-    clock, solver = blocks("docs/extending.md", "python")[2:]
+    clock, solver = blocks("docs/extending.md", "python")[1:]
     (fresh / "src/blindpoly/_solvers/component.py").write_text(solver)
     with (fresh / "src/blindpoly/_paper/clocks.py").open("a") as file:
         file.write(clock)
@@ -69,26 +72,26 @@ def test_a_clock_a_solver_and_a_chart_inside_the_checkout(fresh):
     assert list(summary.median_jitter / summary.delta) == pytest.approx([0.26978] * 4, abs=1e-5)
 
 
-@pytest.mark.parametrize(
-    ("name", "page"),
-    [("paper", "replication"), ("sensitivity", "replication"), ("clocks", "studies")],
-)
-def test_the_claims_in_the_docs_are_those_of_the_reference(name, page):
-    claims = (ROOT / "reference" / name / "claims.md").read_text()
-    assert claims in (ROOT / f"docs/{page}.md").read_text()
+def test_the_numbers_in_the_docs_are_those_of_the_reference():
+    for page, text in write_docs.written().items():
+        assert page.read_text() == text, "run make docs"
+    assert sum(page.read_text().count("<!--/-->") for page in PAGES) > 30
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
-    for target in re.findall(r"\]\((?!http)([^)#]+)", page.read_text()):
-        assert (page.parent / target).exists(), target
+    for target, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)", page.read_text()):
+        path = page.parent / target if target else page
+        assert path.exists(), target
+        headings = re.findall(r"(?m)^#+ (.*)", path.read_text()) if anchor else [""]
+        assert anchor in [re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings]
 
 
 @pytest.mark.parametrize(
     ("name", "finding"),
     [
         ("1_the_paper", "same Y: True"),
-        ("2_exploring_results", "collapsed"),
+        ("2_exploring_results", "success_rate_difference"),
         ("3_applications", "A's: True"),
     ],
 )

@@ -1,11 +1,12 @@
 """Success rate over N and L, or over whichever two settings are swept.
 
-Over N and L, a frame marks the shapes that the algebraic formula covers.
+Over N and L, a frame marks the shapes that a formula covers, with no start and no clock.
 """
 
+import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
-from matplotlib.patches import Rectangle
+from matplotlib.patches import Polygon
 
 from common.drawing import legend_below
 
@@ -18,10 +19,12 @@ def draw(summary: pd.DataFrame, trials_path: str) -> Figure:
     for axes, rows in panels:
         if (x, y) != ("N", "L") or rows.K.nunique() > 1:
             continue
-        K, N, L = rows.K.iloc[0], rows.N.unique(), rows.L.unique()
-        width, height = (N >= 2 * K - 1).sum(), (L >= K - 1).sum()
-        corner = len(N) - width - 0.5, len(L) - height - 0.5
-        frame = Rectangle(corner, width, height, fill=False, label="N ≥ 2K − 1 and L ≥ K − 1")
+        K, N, L = rows.K.iloc[0], np.sort(rows.N.unique()), rows.L.unique()
+        first, top = np.sum(N < 2 * K - 1), len(L) - 0.5
+        needed = np.where(N[first:] >= (K - 1) ** 2, min(2, K - 1), K - 1)  # channels, at each N
+        floor = np.sum(needed[:, None] > L, axis=1).repeat(2) - 0.5
+        edges = np.arange(first, len(N) + 1).repeat(2) - 0.5
+        frame = Polygon(np.c_[edges, [top, *floor, top]], fill=False, label="a formula finds x")
         axes.add_patch(frame).set(edgecolor="C1", linewidth=1.8, clip_on=False, zorder=3)
     legend_below(figure, columns=1)
     return figure
