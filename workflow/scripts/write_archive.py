@@ -16,7 +16,6 @@ from tempfile import TemporaryDirectory
 import yaml
 
 from blindpoly import __version__
-from common import own
 from common.config import parse_config
 from common.digest import reach
 from common.environment import COMMITS
@@ -79,32 +78,21 @@ def references(names: list[str]) -> dict[str, Path]:
 
 def own_files(names: list[str], taken: dict[str, Path]) -> dict[str, Path]:
     """Return a researcher's code, and the files that it or its options name in a string."""
-    here, paths, texts = Path.cwd().resolve(), set(Path().glob("*.py")), set[str]()
-    for recipe in (path for name in names for path in Path("results", name).glob("recipes/*.json")):
-        texts |= set(
-            re.findall(
-                r'"([^"\n]+)"', json.dumps(json.loads(recipe.read_bytes()), ensure_ascii=False)
-            )
-        )
-    for name in [
-        text for text in texts if own.is_own(text) and Path(text.rpartition(":")[0]).is_file()
-    ]:
-        paths |= reach(("solver", name)).own_files
-    for path in list(paths):
-        texts |= set(
-            re.findall(r"""(?<=["'])[^"'\n]+(?=["'])""", path.read_text("utf-8", "replace"))
-        )
-    folders = {here, *(path.resolve().parent for path in paths)}
-    data = {folder / text for folder in folders for text in texts if os.path.isfile(folder / text)}  # noqa: PTH113
-    files = {}
-    for path in sorted(paths | data):
-        name = os.path.relpath(path, here)
+    plan = json.loads((OFFERED / "_config.json").read_bytes())["experiments"]
+    settings = json.dumps([plan[name] for name in names], ensure_ascii=False)
+    parts = re.findall(r'"([^"]+\.py:\w+)"', settings)
+    code = set(Path().glob("*.py")).union(*(reach(("solver", name)).own_files for name in parts))
+    texts = [settings, *(path.read_text("utf-8", "replace") for path in code)]
+    strings = set(re.findall(r"""(?<=["'])[^"'\n]{1,200}(?=["'])""", "\n".join(texts)))
+    folders, files = {Path(), *(path.parent for path in code)}, {}
+    for path in code | {folder / string for folder in folders for string in strings}:
+        name = os.path.relpath(path)
         clashes = name in taken and path.resolve() != taken[name].resolve()
         if not (name.startswith("..") or clashes):
-            files[name] = path
-        elif path in paths:
+            files |= {name: path} if path.is_file() else {}
+        elif path in code:
             sys.exit(
-                f"{path} is outside this folder or has a name of ours, so it cannot be archived."
+                f"{path} cannot be archived: it is outside this folder, or has a name of ours."
             )
     return files
 

@@ -64,7 +64,6 @@ def figures() -> dict[str, str]:
         index=["solver", "delta", "snr_db"], columns="noise", values="median_pne"
     )
     known = cells("known").pivot(index=["solver", "delta"], columns="known", values="median_pne")
-    hardest = cells("wide", "K == 4 & L == 4 & delta == 30 & snr_db == 20")
     machine = load_json(str(ROOT / "reference/benchmarks/peers.json"))
     return {
         "scp_K3": success("paper", "K == 3 & L == 3 & delta == 140"),
@@ -90,10 +89,7 @@ def figures() -> dict[str, str]:
         "third_known": span(100 * (1 - known[3] / known[2]), ".0f"),
         "ten_known": span(100 * (1 - known[10] / known[0]), ".0f"),
         "tails": span([100 * (tails.div(tails.gaussian, axis=0) - 1).abs().max(axis=None)], ".0f"),
-        "hardest_error": span(hardest.rms_pne_over_clock, ".2f"),
-        "hardest_coverage": span(100 * hardest.coverage, ".0f"),
         "jitter_left": span([np.exp(np.log(left).mean())], ".2f"),
-        "jitter_left_range": span(left, ".1f"),
         "machine": f"{machine['cpu']}, {machine['cores']} cores, Python {machine['python']}",
     }
 

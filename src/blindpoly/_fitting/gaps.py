@@ -31,7 +31,7 @@ def fit_with_gaps(fit: Callable[[Data], Fit], data: Data) -> Fit:
         row = np.argmax(np.isfinite(data.known) & ~placed) + 1
         result.status[0], result.reason[0] = (
             Status.UNIDENTIFIABLE,
-            (f"row {row} is too empty for its known location to fix the shift and the scale"),
+            f"row {row} is too empty for its known location to fix the shift and the scale",
         )
     return result
 
@@ -45,9 +45,7 @@ def _fill(data: Data, first: Fit) -> tuple[Array, Array]:
     (C, centre, width), complete = first._curve, data.complete
     t = (first.x - centre) / width
     values, model = data.Y, C
-    if (
-        data.nominal is not None
-    ):  # the clock is one more channel: a straight line with its own noise
+    if data.nominal is not None:  # the clock is one more channel: a line, with its own noise
         u, line = data.nominal - data.nominal[:, :1], np.zeros(C.shape[1])
         line[:2] = np.linalg.lstsq(np.vander(t[0], 2, increasing=True), u[0, complete])[0]
         values, model = np.dstack([values, u]), np.dstack([C, line[None]])

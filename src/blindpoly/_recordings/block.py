@@ -14,6 +14,7 @@ from .roughness import DECISIVE
 MIN_WINDOWS = 40
 SHOWN = 2.5  # standard deviations of evidence for a jitter
 PLAIN = 6  # with this much, the jitter shows however rough the signal, and with no other channel
+TOO_WIDE = 0.5  # periods RMS; past this, a slope no longer says where a row belongs
 
 
 class Outcome(Enum):
@@ -41,17 +42,23 @@ def solve_block(Y: Array, linked: Array, given_tau: float | None) -> Block:
     evidence = doubt.evidence(X, found)
     if evidence < PLAIN and doubt.is_rough(X, linked, found):
         return Block(none, unknown, 0, Outcome.ROUGH)
-    if given_tau is None:
-        trusted = evidence >= SHOWN and _is_borne_out(Y, linked, found, evidence)
-        if evidence >= SHOWN and doubt.is_lopsided(X, found, trusted):
-            return Block(none, unknown, 0, Outcome.LOPSIDED)
-        if not trusted:
-            return Block(none, none + found.tau**2, 0, Outcome.STEADY)
+    outcome = _outcome(Y, X, linked, found, evidence) if given_tau is None else Outcome.CORRECTED
+    if outcome != Outcome.CORRECTED:
+        return Block(
+            none, none + found.tau**2 if outcome == Outcome.STEADY else unknown, 0, outcome
+        )
     variance, tau = doubt.variance(found, linked, given_tau)
-    return Block(doubt.believable(found), variance, tau, Outcome.CORRECTED)
+    return Block(doubt.believable(found), variance, tau, outcome)
 
 
-def _is_borne_out(Y: Array, linked: Array, found: Estimate, evidence: float) -> bool:
-    """Ask the other channels. If there are none to ask, ask more of the jitter itself."""
+def _outcome(Y: Array, X: Array, linked: Array, found: Estimate, evidence: float) -> Outcome:
+    """Ask the other channels about the jitter. If there are none to ask, ask more of it alone."""
+    if evidence < SHOWN:
+        return Outcome.STEADY
     z = doubt.confirmation(Y, linked, found)
-    return evidence >= PLAIN and not doubt.is_spiky(found) if z is None else z >= DECISIVE
+    trusted = evidence >= PLAIN and not doubt.is_spiky(found) if z is None else z >= DECISIVE
+    if doubt.is_lopsided(X, found, trusted):
+        return Outcome.LOPSIDED
+    if trusted:
+        return Outcome.CORRECTED
+    return Outcome.ROUGH if z is None or found.tau > TOO_WIDE else Outcome.STEADY

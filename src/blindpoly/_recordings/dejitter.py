@@ -14,7 +14,7 @@ from .._support.arrays import Array
 from .._support.checks import require
 from .._support.numbers import as_channels, as_nominal
 from .._support.outliers import name_cell
-from .block import MIN_WINDOWS, Block, Outcome, solve_block
+from .block import MIN_WINDOWS, TOO_WIDE, Block, Outcome, solve_block
 from .channels import Channels
 from .resampling import interpolate, move_by_slope
 from .stamps import CHOICES, Timing, read_stamps
@@ -24,7 +24,6 @@ MAX_CHANNELS = 2000
 MAX_CELLS = 10**8
 BLOCK = 10_000  # rows: enough to learn from, and few enough to follow a signal that changes
 MARGIN = 100  # rows that a block borrows from each neighbour
-TOO_WIDE = 0.5  # periods RMS; past this, a slope no longer says where a row belongs
 
 Progress = Callable[[Sequence[Any]], Iterable[Any]]
 
@@ -149,7 +148,7 @@ def _verdict(blocks: list[Block], wild: Array) -> tuple[Status, str]:
         )
     if outcomes and not outcomes & {Outcome.CORRECTED, Outcome.STEADY}:
         return Status.UNIDENTIFIABLE, (
-            "the clock is kept: the signal is too noisy or too coarsely sampled to show a jitter, "
+            "the clock is kept: the signal is too noisy or too rough to be sure of a jitter, "
             "or the jitter is too wide for this method"
         )
     return Status.CONVERGED, ""
