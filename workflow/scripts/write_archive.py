@@ -84,7 +84,7 @@ def own_files(names: list[str], taken: dict[str, Path]) -> dict[str, Path]:
     code = set(Path().glob("*.py")).union(*(reach(("solver", name)).own_files for name in parts))
     texts = [settings, *(path.read_text("utf-8", "replace") for path in code)]
     strings = set(re.findall(r"""(?<=["'])[^"'\n]{1,200}(?=["'])""", "\n".join(texts)))
-    folders, files = {Path(), *(path.parent for path in code)}, {}
+    folders, files = {Path(), *(path.parent for path in code)}, dict[str, Path]()
     for path in code | {folder / string for folder in folders for string in strings}:
         name = os.path.relpath(path)
         clashes = name in taken and path.resolve() != taken[name].resolve()

@@ -77,8 +77,8 @@ def figures() -> dict[str, str]:
         "steps_wide": span(cells("shrinking", "delta == 30").median_iterations[-1:], ",.0f"),
         "algebraic_noise": over_bound("algebraic"),
         "scp_noise": over_bound("scp"),
-        "two_channels": success("channels", "K < 6 | L > 2 | delta < 140"),
-        "two_channels_worst": success("channels", "K == 6 & L == 2 & delta == 140"),
+        "two_channels": success("channels", "K < 6 | delta < 140"),
+        "two_channels_worst": success("channels", "K == 6 & delta == 140"),
         "nodes": span(cells("selection", "options == 'grid=100'").median_iterations, ",.0f"),
         "collapse_gaussian": span(
             100 * cells("clocks", "clock == 'gaussian' & delta == 30").collapsed_rate, ".1f"

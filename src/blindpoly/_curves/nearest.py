@@ -4,7 +4,6 @@ import numpy as np
 
 from .._support.arrays import CACHE, Array, dot, ratio
 from .regression import evaluate, slopes
-from .significance import CLEAR
 
 REACH = 1.5  # on [−1, 1]: how far out a row is sought, and its longest step
 POLISH = 8  # Gauss–Newton steps that take a row from a chord to the curve, to round-off
@@ -39,11 +38,11 @@ def relocate(C: Array, Y: Array, t: Array, held: Array) -> Array:
 
 
 def rivals(C: Array, Y: Array) -> tuple[Array, Array]:
-    """Return each row's best place, and whether another branch fits almost as well.
+    """Return each row's best place, and how much worse another branch fits it, in χ².
 
     The channels must have unit noise. Places are sought wherever the distance to the chords dips.
     """
-    best, rivalled = np.empty(Y.shape[:2]), np.empty(Y.shape[:2], dtype=bool)
+    best, lead = np.empty((2, *Y.shape[:2]))
     for trials, rows in _blocks(Y):
         places, distances = _on_chords(C[trials], y := Y[trials, rows], REACH)
         padded = np.pad(distances, [(0, 0), (0, 0), (1, 1)], constant_values=np.inf)
@@ -55,8 +54,10 @@ def rivals(C: Array, Y: Array) -> tuple[Array, Array]:
             t, distance = slide(C[trials], y, t)
         best[trials, rows] = np.take_along_axis(t, distance.argmin(axis=0)[None], 0)[0]
         apart = np.abs(t - best[trials, rows]) > REACH / SEGMENTS
-        rivalled[trials, rows] = (apart & (distance < distance.min(axis=0) + CLEAR**2)).any(axis=0)
-    return best, rivalled
+        lead[trials, rows] = distance.min(axis=0, where=apart, initial=np.inf) - distance.min(
+            axis=0
+        )
+    return best, lead
 
 
 def _on_chords(C: Array, Y: Array, reach: float) -> tuple[Array, Array]:

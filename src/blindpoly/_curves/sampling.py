@@ -21,6 +21,7 @@ from .._paper.metrics import align
 from .._support.arrays import Array, dot, half_width
 from .nearest import rivals
 from .regression import evaluate, regress
+from .significance import CLEAR, TIGHT, UNLIKELY
 from .weighing import Weighed
 
 SWEEPS = 300  # of which the first third is dropped
@@ -34,7 +35,9 @@ def in_doubt(state: Weighed) -> Array:
     doubtful = state.may_jump & (state.x.shape[1] <= MAX_ROWS)
     if doubtful.any():
         part = state.take(doubtful)
-        doubtful[doubtful] = rivals(*part.with_clock_as_channel())[1].any(axis=1)
+        lead = rivals(*part.with_clock_as_channel())[1].min(axis=1)
+        loose = part.curve.unexplained(part.Y) > TIGHT  # then the curve itself is in doubt too
+        doubtful[doubtful] = lead < np.where(loose, CLEAR, UNLIKELY) ** 2
     return doubtful
 
 

@@ -9,8 +9,11 @@ from .._support.arrays import TINY, Array, dot, qr, ratio
 from .regression import slopes
 
 CHANCE = 1e-3  # of a false alarm, in every F-test
+TIGHT = 0.05  # of the variation of a channel: a fit that leaves more is a loose one
 ROWS_EACH = 4  # rows that it takes to support one more degree of a polynomial
-CLEAR = 5  # a difference of this many standard deviations is beyond doubt
+SUSPECT = 2  # standard deviations: enough to confirm another sign
+UNLIKELY = 3  # standard deviations that chance seldom gives
+CLEAR = 5  # standard deviations that leave no doubt
 
 
 def f_test(simple: Array, rich: Array, added: ArrayLike, freedom: ArrayLike) -> Array:

@@ -6,6 +6,7 @@ import numpy as np
 
 from .._curves.nearest import rivals
 from .._curves.regression import evaluate, slopes
+from .._curves.significance import CLEAR
 from .._problem import EXACT, Status, count_anchors
 from .._result import Fit
 from .._support.arrays import TINY, Array, dot, ratio
@@ -29,10 +30,8 @@ def fit_with_gaps(fit: Callable[[Data], Fit], data: Data) -> Fit:
     lost = count_anchors(data.known[placed]) < min(count_anchors(data.known), 2)
     if lost and result.status[0] == Status.CONVERGED:
         row = np.argmax(np.isfinite(data.known) & ~placed) + 1
-        result.status[0], result.reason[0] = (
-            Status.UNIDENTIFIABLE,
-            f"row {row} is too empty for its known location to fix the shift and the scale",
-        )
+        result.status[0] = Status.UNIDENTIFIABLE
+        result.reason[0] = f"row {row} is too empty for its known location to fix shift and scale"
     return result
 
 
@@ -57,11 +56,10 @@ def _fill(data: Data, first: Fit) -> tuple[Array, Array]:
     present, partial = np.isfinite(values[0]), ~complete & np.isfinite(data.Y[0]).any(axis=1)
     for seen in np.unique(present[partial], axis=0):
         rows = partial & (present == seen).all(axis=1)
-        places[:, rows], rivalled = rivals(model[..., seen], values[:, rows][..., seen])
+        places[:, rows], lead = rivals(model[..., seen], values[:, rows][..., seen])
         D = slopes(model, places[:, rows])[0]
-        share[rows] = ratio(dot(D * seen, D), dot(D, D)) * (
-            ~rivalled[0] | (data.nominal is not None)
-        )
+        decided = (lead[0] > CLEAR**2) | (data.nominal is not None)
+        share[rows] = ratio(dot(D * seen, D), dot(D, D)) * decided
     share[share < EXACT**2] = 0
     if count_anchors(data.known[complete]) >= 2:  # x is in the units of `known`
         certain = partial & np.isfinite(data.known)

@@ -12,28 +12,24 @@ import numpy as np
 
 from .._curves.least_squares import BUDGET, least_squares
 from .._curves.regression import fitted
-from .._curves.significance import ROWS_EACH, across, serial_score
+from .._curves.significance import ROWS_EACH, SUSPECT, TIGHT, UNLIKELY, across, serial_score
 from .._curves.warp import unwarp
 from .._curves.weighing import in_clock_frame
 from .._problem import CLOSE, Claim, Curve, Problem, Solution, Status
 from .._support.arrays import Array, left_singular
-
-COLOURED = 3.0  # a serial score past this is no chance
-SUSPECT = 2.0  # past this, it is enough to confirm another sign
-TIGHT = 0.05  # of the variation of a channel: a fit that leaves more is a loose one
 
 
 def flag_misfits(problem: Problem, solution: Solution, noise: Array | None, spare: int) -> None:
     curve, u = fitted(problem, solution), problem.nominal
     if problem.Y.shape[2] == 1 and u is not None and not problem.held.any():
         reason = "one channel cannot tell a drifting clock from a curved signal; try dejitter"
-        solution.flag(bend(curve, u) > COLOURED, Status.UNIDENTIFIABLE, reason)
+        solution.flag(bend(curve, u) > UNLIKELY, Status.UNIDENTIFIABLE, reason)
     inexact = ~problem.fits_closely(curve) | (noise is not None)
     if not inexact.any():
         return
     trials, part, curve = np.flatnonzero(inexact), problem.take(inexact), curve.take(inexact)
     loose = curve.unexplained(part.Y) > TIGHT
-    misfit = colour(part, curve if noise is None else curve.divided_by(noise)) > COLOURED
+    misfit = colour(part, curve if noise is None else curve.divided_by(noise)) > UNLIKELY
     if (asked := misfit & ~loose).any():
         misfit[asked] = _corrections_stay_coloured(part.take(asked), curve.t[asked])
 
@@ -78,4 +74,4 @@ def _corrections_stay_coloured(problem: Problem, t: Array) -> Array | bool:
     if (u := problem.nominal) is None:
         return False
     x, _, Q, _ = unwarp(t, u)
-    return serial_score((x - u)[..., None], u, Q) > COLOURED
+    return serial_score((x - u)[..., None], u, Q) > UNLIKELY

@@ -3,12 +3,11 @@
 import numpy as np
 
 from .._curves.regression import fitted
-from .._curves.significance import CLEAR
+from .._curves.significance import CLEAR, ROWS_EACH, TIGHT
 from .._curves.weighing import WIDE
 from .._problem import CLOSE, Claim, Curve, Problem, Solution, Status
 from .._support.arrays import Array, dot, ratio
 from .._support.outliers import name_cell, wild_cells
-from .misfit import TIGHT
 
 
 def flag_wild_cells(problem: Problem, solution: Solution) -> None:
@@ -25,6 +24,7 @@ def flag_wild_cells(problem: Problem, solution: Solution) -> None:
     if not asked.any():
         return
     good = (solution.status == Status.CONVERGED) | (solution.claim == Claim.LEAST_SQUARES)
+    good &= N - problem.K > ROWS_EACH  # with fewer rows to spare, any residual has a spike
     # Known locations count as a channel, so that a far one explains the far cells of its row.
     Y = problem.Y if problem.blind else np.dstack([problem.Y, solution.x])
     wild, spikes = wild_cells(Y[asked])[..., :L], _spikes(problem.Y[asked], curve.take(asked))

@@ -8,10 +8,10 @@ from dataclasses import replace
 import numpy as np
 
 from .._curves.fisher import deviations
-from .._curves.significance import CHANCE, higher_degrees
+from .._curves.significance import CHANCE, SUSPECT, TIGHT, higher_degrees
 from .._curves.weighing import Weighed, hidden_jitter
 from .._judging.degree import MAX_CHOSEN, PATIENCE, at_each_degree, by_likelihood
-from .._judging.misfit import SUSPECT, TIGHT, bend, colour
+from .._judging.misfit import bend, colour
 from .._judging.verdict import judge
 from .._problem import Claim, Problem, Solution, Status
 from .._support.arrays import Array

@@ -6,11 +6,10 @@ import numpy as np
 
 from .._curves.descent import Search, descend
 from .._curves.regression import slopes
-from .._curves.significance import across, higher_degrees
+from .._curves.significance import TIGHT, across, higher_degrees
 from .._curves.warp import chance_of_warp, unwarp
 from .._curves.weighing import Weighed, hidden_jitter
 from .._judging.degree import PATIENCE
-from .._judging.misfit import TIGHT
 from .._problem import Problem
 from .._support.arrays import Array, dot, half_width, ratio
 
