@@ -2,6 +2,7 @@
 
 import re
 from functools import lru_cache
+from itertools import zip_longest
 from pathlib import Path
 from typing import Any
 
@@ -33,34 +34,32 @@ def rewrite(path: Path, columns: Columns, Y: Array, shift: Array | None = None) 
             if any(map(_is_formula, cells)):
                 lines[index] = delimiter.join(map(_as_text, cells))
 
-    changed = np.isfinite(columns.Y) & (Y != columns.Y)
+    changed, channels = np.isfinite(columns.Y) & (Y != columns.Y), set(columns.used)
     for rows in (slice(first, first + BLOCK) for first in range(0, len(table), BLOCK)):
         indices = (starts[rows] - 1).tolist()
-        grid = raw_rows(lines, indices, delimiter)
-        new: dict[int, Any] = {j: column[rows] for j, column in times.items()}
+        grid: list[Any] = [*zip_longest(*raw_rows(lines, indices, delimiter), fillvalue=JOINED)]
+        for j, cells in enumerate(grid):
+            if j in times:
+                grid[j] = [
+                    f'"{t}"' if delimiter in t and table.decimal == delimiter else t
+                    for t in times[j][rows]
+                ]
+            elif j not in channels and re.search(r'(?m)^[" ]*[-+=@]', "\n".join(cells)):
+                grid[j] = map(_as_text, cells)
         for j, values, wanted in zip(columns.used, Y[rows].T, changed[rows].T, strict=True):
-            new[j] = _numbers(values, wanted, table.decimal, delimiter)
-        for j, column in enumerate(table.columns):
-            if j not in new and (column.fault or not column.numeric):
-                new[j] = [_as_text(cells[j]) if j < len(cells) else None for cells in grid]
-        for j, cells in new.items():
-            for row, cell in zip(grid, cells, strict=True):
-                if cell is not None:
-                    row[j] = f'"{cell}"' if table.decimal == delimiter and j in times else cell
-        for index, row in zip(indices, grid, strict=True):
-            lines[index] = delimiter.join(row)
+            grid[j] = np.array(grid[j], dtype=object)
+            grid[j][wanted] = _numbers(values[wanted], table.decimal, delimiter)
+        for index, row in zip(indices, zip(*grid, strict=True), strict=True):
+            lines[index] = delimiter.join(row).replace(delimiter + JOINED, "")
     with atomic(path) as file:
         file.write("\n".join(filter(JOINED.__ne__, lines)).replace("\n", newline).encode())
 
 
-def _numbers(values: Array, wanted: Array, decimal: str, delimiter: str) -> list[str | None]:
-    cells = np.full(len(values), None)
-    cells[wanted] = list(map(repr, values[wanted].tolist()))
-    if decimal == ",":
-        quote = '"' * (delimiter == ",")
-        cells[wanted] = [quote + cell.replace(".", ",") + quote for cell in cells[wanted]]
-    cells[wanted & np.isnan(values)] = "NaN" * (delimiter == " ")
-    return cells.tolist()
+def _numbers(values: Array, decimal: str, delimiter: str) -> list[str]:
+    """Fifteen digits take half as long to write as all seventeen."""
+    form = '"%.15g"\n' if decimal == delimiter else "%.15g\n"
+    text = (form * len(values) % tuple(values.tolist())).replace(".", decimal)
+    return text.replace("nan", "NaN" * (delimiter == " ")).split("\n")[:-1]
 
 
 @lru_cache(2**10)

@@ -115,7 +115,7 @@ def test_fit_moves_the_channels_to_the_clock_in_any_units_and_fills_no_cell(run)
 
 def test_an_array_is_rewritten_as_text(run):
     run(saved(lambda file: np.save(file, DATA.Y)), "--rewrite", "out.csv", command="dejitter")
-    assert_array_equal(np.loadtxt("out.csv", delimiter=","), dejitter(DATA.Y).signal)
+    assert_allclose(np.loadtxt("out.csv", delimiter=","), dejitter(DATA.Y).signal, rtol=1e-14)
 
 
 @pytest.mark.parametrize(("target", "cause"), [("out.xlsx", ".csv"), ("data", "replace the input")])

@@ -51,7 +51,9 @@ def members(data: bytes) -> list[str]:
     return names
 
 
-def read_within_limit(stream: IO[bytes]) -> bytes:
-    content, limit = stream.read(formats.MAX_BYTES + 1), formats.MAX_BYTES
-    require(len(content) <= limit, f"the input is past the limit of {limit >> 20} MiB")
+def read_within_limit(stream: IO[bytes], size: int = 0) -> bytes:
+    """If the size is known, too large a file is not even read."""
+    limit = formats.MAX_BYTES
+    content = stream.read(size or limit + 1) if size <= limit else b""
+    require(max(len(content), size) <= limit, f"the input is past the limit of {limit >> 20} MiB")
     return content

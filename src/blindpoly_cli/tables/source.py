@@ -25,7 +25,8 @@ WORKBOOK_TICK = 1e-3  # seconds
 def read_table(path: Path, options: Reading) -> Table:
     """`-` is standard input."""
     with sys.stdin.buffer if str(path) == "-" else path.open("rb") as stream:
-        data = unpack(read_within_limit(stream), options.sheet)
+        size = path.stat().st_size if str(path) != "-" and path.is_file() else 0
+        data = unpack(read_within_limit(stream, size), options.sheet)
     if columns := read_arrays(data, path, options.sheet):
         table = of_arrays(columns)
     elif members(data) or data.startswith(b"\xd0\xcf\x11\xe0"):

@@ -107,7 +107,8 @@ def read_times(table: Table, parts: list[int], dates: str | None) -> Array:
     else:
         times = pd.to_timedelta(cells.where(cells.str.contains("[A-Za-zµ:]")), errors="coerce")
     check(times.notna(), UNREAD)
-    if times.dtype.kind == "M":
+    forms = set("\n".join(cells.tolist()).translate(dict.fromkeys(b"123456789", "0")).split("\n"))
+    if times.dtype.kind == "M" and len(forms) > 1:
         zoned = cells.str.contains(rf":\d\d[\d.]*\s*(?:{MERIDIEM})?\s*(?:{ZONE})$")
         check(zoned | ~zoned.any(), "has no time zone, unlike other rows")
     return times.reindex(present.index).to_numpy()
