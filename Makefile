@@ -46,7 +46,7 @@ verify: $(WORKFLOW)
 	@$(call run_in,results/_verify,verify)
 
 redraw: $(WORKFLOW)
-	@$(call run,finished --forcerun plot_paper plot_experiment)
+	@$(call run,finished --forcerun plot_experiment $(if $(wildcard results/paper),plot_paper))
 
 recompute: $(WORKFLOW)
 	@$(call run,finished --forceall)
