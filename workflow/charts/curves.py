@@ -30,9 +30,10 @@ def draw(summary: pd.DataFrame, trials_path: str) -> Figure:
     summary, laws = tables[x], [key for key in LAWS if key != x]
     facets = [key for key in numbers if key != x and summary.groupby(x)[key].nunique().max() > 1]
     lines = ["solver", "options"]
+    noisy = np.isfinite(summary.snr_db).all()  # then each cell has bounds of its own to show
     if len(groups(summary, lines)) > 1:
         facets += laws
-    elif len(groups(summary, laws)) > 1 or len(groups(summary, facets)) > 6:
+    elif noisy or len(groups(summary, laws)) > 1 or len(groups(summary, facets)) > 6:
         lines += laws
     else:
         lines, facets = facets, []

@@ -32,6 +32,7 @@ def written() -> dict[Path, str]:
 def tables() -> dict[str, str]:
     stored = [*ROOT.glob("reference/outside/*.csv"), *ROOT.glob("reference/benchmarks/*.csv")]
     frames = {path.stem: pd.read_csv(path).drop(columns="format_version") for path in stored}
+    frames["peers"] = frames["peers"].query("Contender not in ['PCA', 'Isomap']")
     weighed = pd.concat([cells("narrow"), cells("wide"), cells("drift")])
     groups = weighed.groupby(["clock", "delta", "options"], sort=False)
     frames["weighing"] = pd.DataFrame(
