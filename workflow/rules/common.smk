@@ -78,6 +78,19 @@ def answers_and_truth(shards):
     return [file for shard in shards for file in (shard.path, shard.dataset)]
 
 
+def outside_recipe(wildcards):
+    outside.checked_folder()
+    return RECIPES / "_outside" / f"{wildcards.get('study', 'picture')}.json"
+
+
+def to_verify():
+    if (sums := Path("SHA256SUMS")).exists():
+        return [
+            name for name in LISTED if f"  results/{name}/summary.csv" in sums.read_text("utf-8")
+        ]
+    return ["paper"] if "paper" in LISTED else LISTED
+
+
 def products(names):
     files = []
     for name in names:

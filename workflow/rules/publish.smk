@@ -1,14 +1,6 @@
 # Rules without an output run each time that they are asked for.
 
 
-def to_verify():
-    if (sums := Path("SHA256SUMS")).exists():
-        return [
-            name for name in LISTED if f"  results/{name}/summary.csv" in sums.read_text("utf-8")
-        ]
-    return ["paper"] if "paper" in LISTED else LISTED
-
-
 localrules:
     archive,
     archive_with_wheels,
