@@ -36,9 +36,7 @@ def even_clock(stamps: Array, new: Array | None = None) -> Clock:
     starts = _find_gaps(rows, t / _regress(rows, t, starts)[0], noise, slack)
 
     period, origins = _line_up(rows, t, starts)
-    require(
-        period > 0, "nominal shows no period; if it holds the true instants, say so with stamps"
-    )
+    require(period > 0, "nominal shows no period; for true instants, use stamps='measured'")
     every_row = np.arange(len(stamps))
     origins = np.maximum.accumulate(origins)[np.searchsorted(rows[starts[1:]], every_row, "right")]
     instants = stamps[0] + (origins + period * every_row)
@@ -50,7 +48,8 @@ def even_clock(stamps: Array, new: Array | None = None) -> Clock:
 def informative_rows(new: Array) -> Array:
     """Return the rows that follow the marked intervals."""
     rows = np.flatnonzero(np.append(True, new))
-    return rows[1:] if len(rows) < len(new) / 2 else rows  # it began inside its first tick
+    # If most stamps repeat, the log may have begun at any time during the first of them.
+    return rows[1:] if len(rows) < len(new) / 2 else rows
 
 
 def _first_guess(rows: Array, t: Array) -> tuple[float, float]:

@@ -62,13 +62,14 @@ def confirmation(Y: Array, linked: Array, found: Estimate) -> float | None:
 def is_lopsided(X: Array, found: Estimate, trusted: bool) -> bool:
     """Return whether the steps of j are skewed, as under knocks or lost rows.
 
-    A few lost rows pass for bursts, and get no weight. So unless j is `trusted`, they get it back.
+    The estimate takes a few lost rows for bursts, and gives them no weight. So unless j is
+    `trusted`, it is also found with equal weights.
     """
-    weights = np.median(found.weights) * (found.weights > 0)
-    unweighted = (
-        found.posterior if trusted else find_jitter(X, found.D, found.filter, weights, FIRST_TAU)
-    )
-    return max(abs(_moment(np.diff(p.j), 3)) for p in (found.posterior, unweighted)) > SKEWED
+    estimates = [found.posterior]
+    if not trusted:
+        weights = np.median(found.weights) * (found.weights > 0)
+        estimates.append(find_jitter(X, found.D, found.filter, weights, FIRST_TAU))
+    return any(abs(_moment(np.diff(each.j), 3)) > SKEWED for each in estimates)
 
 
 def is_spiky(found: Estimate) -> bool:

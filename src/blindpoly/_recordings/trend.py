@@ -10,7 +10,7 @@ from .clock import NEARBY
 LEFT_OUT = 16  # rows in a block; with single rows, the trend would follow bursts of late stamps
 FOLDS = 4
 STIFFNESSES = 10.0 ** np.arange(1, 11)
-OUTLYING = 8  # times the excess that nine in ten intervals stay below
+OUTLYING = 8  # a gap exceeds the usual interval by this many times more than 90% of intervals do
 
 
 def smooth(y: Array) -> Array:

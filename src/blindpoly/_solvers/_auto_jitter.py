@@ -25,7 +25,6 @@ class Options(likelihood.Options):
 
 def find_jitter(problem: Problem, clock: Weighed, options: Options) -> tuple[Weighed, Array, Array]:
     """Return the answer, the jitter that may be hidden, and the share of the correction made."""
-    problem = replace(problem, known=np.full_like(problem.known, np.nan))
     if options.jitter is None:
         widest, resolution = hidden_jitter(clock)
         state, cost = _search(problem, clock, widest, options)

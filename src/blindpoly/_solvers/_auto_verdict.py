@@ -37,9 +37,8 @@ def choose_degree(line: Problem) -> int:
 def judge_weighed(problem: Problem, solution: Solution, state: Weighed, clock: Weighed) -> None:
     """Pass the verdict on the curve of `state`, and give the misfits the clock."""
     solution.curve, solution.claim = state.curve, Claim.LEAST_SQUARES
-    noise = np.where(
-        state.Y.any(axis=1), state.sigma, np.inf
-    )  # a blanked channel counts for nothing
+    # A repeated channel was set to zero, and counts for nothing.
+    noise = np.where(state.Y.any(axis=1), state.sigma, np.inf)
     judge(problem, solution, noise=noise, shown=_shows_on_the_clock(problem))
     solution.claim = Claim.JUDGED
 
@@ -48,10 +47,9 @@ def judge_weighed(problem: Problem, solution: Solution, state: Weighed, clock: W
         reason = "the fit is too poor to vouch for x; if these are no polynomials, use dejitter"
         solution.flag(np.flatnonzero(moved)[poor], Status.UNIDENTIFIABLE, reason)
     if (misfits := solution.status == Status.MISFIT).any():
-        solution.x[misfits], hidden = clock.u[misfits], hidden_jitter(clock.take(misfits))
-        deviations(problem, solution)[misfits] = np.hypot(*hidden)[:, None] * np.isnan(
-            problem.known
-        )
+        solution.x[misfits] = clock.u[misfits]
+        hidden = np.hypot(*hidden_jitter(clock.take(misfits)))
+        deviations(problem, solution)[misfits] = hidden[:, None] * np.isnan(problem.known)
         for values in solution.details.values():
             values[misfits] = 0
 

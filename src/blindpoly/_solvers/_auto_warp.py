@@ -1,7 +1,5 @@
 """The second step of `auto`: decide which trials are warped, and let those warp freely."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from .._curves.descent import Search, descend
@@ -28,7 +26,6 @@ def find_warps(
 
     There are two signs: x bends against the clock, and the channels want a higher degree.
     """
-    problem = replace(problem, known=np.full_like(problem.known, np.nan))
     whitened = state.curve.divided_by(state.sigma)
     polynomial = higher_degrees(across(whitened), whitened.t, problem.K, PATIENCE)
     warped = asked & (state.tau > 0) & (chance_of_warp(state.x, state.u) * polynomial < RARE)

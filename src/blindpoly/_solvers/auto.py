@@ -70,10 +70,11 @@ def _without_weighing(problem: Problem, options: Options) -> Solution:
 
 
 def _with_weighing(problem: Problem, options: Options) -> Solution:
-    distinct, held = _without_repeated_channels(problem), np.isfinite(problem.known)
+    held, unknown = np.isfinite(problem.known), np.full_like(problem.known, np.nan)
+    distinct = replace(_without_repeated_channels(problem), known=unknown)  # known rows come later
     clock = Weighed.at_the_clock(distinct)
     state, hidden, trust = find_jitter(distinct, clock, options)
-    diagonal, G = state.information(np.zeros_like(held)).covariance()
+    diagonal, G = state.information(distinct.held).covariance()
     diagonal += ((1 - trust) * hidden)[:, None] ** 2
     doubtful = in_doubt(state)  # rows on a wrong branch bend x too, and that is no warp
     asked = ~doubtful & options.warp
@@ -102,7 +103,7 @@ def _with_weighing(problem: Problem, options: Options) -> Solution:
             x[trials], spread = sample(state.take(trials), held & holds)
             x_std[trials] = np.maximum(spread, x_std[trials]) * ~held
     x[certain] = known[certain]
-    solution.curve = state.curve if distinct is problem and np.array_equal(x, state.x) else None
+    solution.curve = state.curve if distinct.Y is problem.Y and np.array_equal(x, state.x) else None
     return solution
 
 
