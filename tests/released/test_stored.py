@@ -11,17 +11,21 @@ import pytest
 import yaml
 
 from blindpoly._paper.scenario import Scenario
-from common.cells import CELL
+from common.cells import CELL, with_own_laws
 from common.config import parse_config
 from common.store import load_arrays, load_json, load_table
 from project import ROOT, Project
 from verify_summary import differences
 
-V1, V2 = (Path(__file__).parent / name for name in ("v1", "v2"))
+RELEASES = sorted(Path(__file__).parent.glob("v[0-9]"))
 DRAWN = ["solver", "options", "N", "K", "L", "delta", "snr_db", "trial", "clock_pne", "jitter"]
 
 
-@pytest.fixture(scope="module", params=[V1, V2], ids=["v1", "v2"])
+def experiments(release):
+    return list(yaml.safe_load((release / "config.yaml").read_text())["experiments"])
+
+
+@pytest.fixture(scope="module", params=RELEASES, ids=lambda path: path.name)
 def release(request):
     return request.param
 
@@ -30,26 +34,28 @@ def release(request):
 def rerun(release, tmp_path_factory):
     """Today's workflow, run in a copy of the released folder."""
     project = Project(shutil.copytree(release, tmp_path_factory.mktemp("released") / "copy"))
-    targets = [f"results/{name}/summary.csv" for name in ("paper", "noisy")]
+    targets = [f"results/{name}/summary.csv" for name in experiments(release)]
     project.call(sys.executable, "-m", "blindpoly", "reproduce", ".", *targets)
     return project
 
 
 @pytest.mark.parametrize("table", ["summary.csv", "trials.csv"])
-@pytest.mark.parametrize("name", ["paper", "noisy"])
-def test_tables_keep_their_columns_in_place(release, rerun, name, table):
-    old, new = (pd.read_csv(root / "results" / name / table) for root in (release, rerun))
-    assert list(new)[: old.shape[1]] == list(old)
-    assert len(new) == len(old)
+def test_tables_keep_their_columns_in_place(release, rerun, table):
+    for name in experiments(release):
+        old, new = (pd.read_csv(root / "results" / name / table) for root in (release, rerun))
+        assert list(new)[: old.shape[1]] == list(old)
+        assert len(new) == len(old)
 
 
-@pytest.mark.parametrize("name", ["paper", "noisy"])
-def test_the_same_seed_gives_the_same_trials(release, rerun, name):
-    old, new = (load_table(root / "results" / name / "trials.csv") for root in (release, rerun))
-    pd.testing.assert_frame_equal(new[DRAWN], old[DRAWN], rtol=1e-12)
-    kept = old.solver != "auto"  # which is free to improve
-    np.testing.assert_allclose(new.pne[kept], old.pne[kept], atol=1e-8)
-    assert list(new.status) == list(old.status)
+def test_the_same_seed_gives_the_same_trials(release, rerun):
+    for name in experiments(release):
+        old, new = (load_table(root / "results" / name / "trials.csv") for root in (release, rerun))
+        pd.testing.assert_frame_equal(new[DRAWN], old[DRAWN], rtol=1e-12)
+        kept = old.solver != "auto"  # which is free to improve
+        np.testing.assert_allclose(new.pne[kept], old.pne[kept], atol=1e-8)
+        assert list(new.status) == list(old.status)
+        if "luck" in old:  # a number from the `rng` that an own solver is given
+            np.testing.assert_array_equal(new.luck, old.luck)
 
 
 def test_a_released_summary_verifies_and_its_shards_are_left_alone(release, rerun):
@@ -59,20 +65,23 @@ def test_a_released_summary_verifies_and_its_shards_are_left_alone(release, reru
     for shard in shards:
         assert (rerun / shard.relative_to(release)).read_bytes() == shard.read_bytes()
     trials = sum(len(load_table(path)) for path in release.glob("results/*/trials.csv"))
-    assert sum(len(load_arrays(shard)["pne"]) for shard in shards) == trials
+    assert sum(len(load_arrays(shard)["status"]) for shard in shards) == trials
 
 
-def test_stored_datasets_are_drawn_again(release):
+def test_stored_datasets_are_drawn_again(release, monkeypatch):
+    monkeypatch.chdir(release)
     datasets = [load_arrays(path) for path in release.glob("results/_store/datasets/*.npz")]
     assert len(datasets) >= 3
     for stored in datasets:
         job = json.loads(stored["job"].item())
-        draws = Scenario(**job["cell"]).draw(job["seed"], job["start"], job["stop"])
+        cell = with_own_laws(Scenario(**job["cell"]), "")
+        draws = cell.draw(job["seed"], job["start"], job["stop"])
         for name in ("x", "W", "Y", "sigma"):
             np.testing.assert_allclose(getattr(draws, name), stored[name], rtol=1e-12)
 
 
-def test_released_configs_are_read(release):
+def test_released_configs_are_read(release, monkeypatch):
+    monkeypatch.chdir(release)
     full = yaml.safe_load((release / "full_config.yaml").read_text())
     assert parse_config(full).experiments.keys() == full["experiments"].keys()
     stored = parse_config(load_json(release / "results/noisy/provenance.json")["config"])
@@ -81,11 +90,11 @@ def test_released_configs_are_read(release):
 
 
 def test_released_targets_exist(tmp_path):
-    rules = "all studies finished archive archive_with_wheels verify reference notebooks"
+    rules = "all studies finished archive archive_with_wheels verify reference notebooks outside"
     listed = Project(tmp_path).run("--snakefile", ROOT / "Snakefile", "--list-rules").text
     assert set(rules.split()) <= set(listed.split())
     targets = """figures studies notebooks report archive verify redraw recompute reference test
-    bench check lock install"""
+    bench check lock install outside docs lab lint check-wheels"""
     Project(ROOT).call("make", "--dry-run", *targets.split())
 
 
