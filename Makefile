@@ -4,8 +4,7 @@ VENV := .venv/bin/python
 MAIN := .venv/has-main
 with = $(addprefix .venv/has-,main $(1))
 WORKFLOW := $(call with,$(if $(findstring slurm,$(ARGS)),slurm))
-run_in = $(VENV) -m blindpoly reproduce $(1) $(2) $(ARGS) $(if $(CORES),--cores $(CORES))
-run = $(call run_in,.,$(1))
+run = $(VENV) -m blindpoly reproduce . $(1) $(ARGS) $(if $(CORES),--cores $(CORES))
 
 .PHONY: figures studies outside docs notebooks report archive verify redraw recompute reference
 .PHONY: lab test lint bench check check-wheels lock install interpreter
@@ -14,7 +13,7 @@ run = $(call run_in,.,$(1))
 figures: $(WORKFLOW)
 	@$(call run)
 
-studies reference: $(WORKFLOW)
+studies verify reference: $(WORKFLOW)
 	@$(call run,$@)
 
 # DATA is the folder of outside data, which `test` and `bench` use too.
@@ -37,13 +36,6 @@ report: $(WORKFLOW)
 
 archive: $(WORKFLOW)
 	@$(call run,$(if $(filter-out 0,$(WHEELS)),archive_with_wheels,archive))
-
-# A new folder makes sure that nothing comes from an earlier run. It links to all that is no result.
-verify: $(WORKFLOW)
-	rm -rf results/_verify && mkdir -p results/_verify
-	@for file in *; do case "$$file" in results|figures|logs|dist) ;; \
-		*) ln -s "../../$$file" results/_verify/;; esac; done
-	@$(call run_in,results/_verify,verify)
 
 redraw: $(WORKFLOW)
 	@$(call run,finished --forcerun plot_experiment $(if $(wildcard results/paper),plot_paper))

@@ -123,8 +123,8 @@ def test_an_edit_of_a_neighbour_reaches_the_results(study, done):
 
 
 def test_a_solver_that_calls_fit_follows_the_package(study):
-    study.edit("src/blindpoly/_solvers/alternating.py", "1e-11", "1e-10")
-    assert study.due() == SOLVED
+    study.edit("src/blindpoly/_solvers/likelihood.py", "(500", "(501")
+    assert study.run("results/mine/trials.csv", "-n").text.count("with mine.py_solve") == 2
 
 
 FAULTS = {
@@ -158,6 +158,7 @@ def test_a_law_of_the_wrong_size_is_reported(study):
         ({"solvers": "mine.py"}, "as FILE.py:FUNCTION"),
         ({"noise": "scores.py:worst"}, "must take (p)"),
         ({"metrics": "broken.py:f"}, "line 2"),
+        ({"inputs": ["*.h5"]}, "matches '*.h5'"),
         ({"figure": "mine.py:chrat"}, "did you mean 'chart'?"),
     ],
 )

@@ -80,9 +80,7 @@ def test_verify_fails_on_a_wrong_gradient_or_jitter_law_and_on_nothing_else(proj
         (project / "results/paper/summary.csv").read_bytes()
     )
     project.edit(*FAULTS[symptom])
-    done = project.run(
-        "--directory", "results/_verify", "verify", check=False, OPENBLAS_CORETYPE="Nehalem"
-    )
+    done = project.run("verify", check=False, OPENBLAS_CORETYPE="Nehalem")
     assert bool(done.returncode) == (symptom != "nothing"), done.text
     assert (f"{symptom} is" if done.returncode else "All 2 cells agree") in done.text
 
@@ -143,7 +141,7 @@ def test_the_report_holds_figures_claims_and_rules_but_no_path(project):
     before = project.outputs()
     project.make("report")
     page = (project / "results/report.html").read_text()
-    assert "-Pm solve_trials" in re.sub(r"<.*?>", "", page)
+    assert "store solve_trials" in re.sub(r"<.*?>", "", page)
     assert not any(str(path) in page for path in (project.path.parent, ROOT, sys.prefix))
     assert project.outputs() == before
     assert all(name in page for name in ["figure2.png", "other.png", "claims", "green circles"])

@@ -1,7 +1,4 @@
 import json
-from contextlib import chdir
-from pathlib import Path
-from tempfile import TemporaryDirectory
 
 import numpy as np
 import pandas as pd
@@ -124,11 +121,7 @@ def test_known_locations_reach_the_solver_and_the_unaligned_error_is_reported():
 @given(st.lists(st.tuples(st.integers(0, 30), st.integers(1, 15))), st.integers(1, 40))
 def test_shards_hold_each_trial_once_and_no_stored_trial_is_solved_again(stored, trials):
     spans = {(start, start + length) for start, length in stored}
-    with TemporaryDirectory() as folder, chdir(folder):
-        for span in spans:
-            (path := Path(Shard("d", "s", *span).path)).parent.mkdir(parents=True, exist_ok=True)
-            path.touch()
-        shards = cover("d", "s", trials, 7)
+    shards = [Shard("", "", *span) for span in cover(list(spans), trials, 7)]
     taken = [range(s.start, s.stop)[rows] for s, rows in parts(shards, trials)]
     assert [trial for span in taken for trial in span] == list(range(trials))
     solved = {trial for s in shards if s[2:] not in spans for trial in range(*s[2:])}

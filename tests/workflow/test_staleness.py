@@ -14,7 +14,6 @@ EXAMPLE = {"pick_example": 1}
 TABLES = PAPER | OTHER | {"score_trials": 2}
 EVERYTHING = TABLES | EXAMPLE | {"generate_dataset": 3, "solve_trials": 4}
 SOLVERS = "src/blindpoly/_solvers"
-NEW_CLOCK = "@clock\ndef flat(p):\n    return p\n\n\n@clock\ndef paper"
 
 EDITS = {
     "reordered lists": ("config.yaml", "[30, 60]", "[60, 30.0]", {}),
@@ -33,19 +32,23 @@ EDITS = {
         "COLLAPSE = 0.2",
         PAPER | EXAMPLE | {"solve_trials": 2},
     ),
-    "an imported solver": (f"{SOLVERS}/likelihood.py", "(500", "(501", OTHER | {"solve_trials": 1}),
+    "a part of auto": (
+        f"{SOLVERS}/_auto_warp.py",
+        "\ndef ",
+        "\nA = 1\ndef ",
+        OTHER | EXAMPLE | {"solve_trials": 1, "plot_paper": 1},
+    ),
     "the scenario": ("src/blindpoly/_paper/scenario.py", "snr_db / 20", "snr_db / 21", EVERYTHING),
     "the baseline": ("config.yaml", "[algebraic, auto]", "[auto, algebraic]", OTHER),
     "fewer trials": ("config.yaml", "trials: 10", "trials: 9", OTHER),
     "a comment": (f"{SOLVERS}/scp.py", "COLLAPSE = 0.1", "# Words.\nCOLLAPSE  =  0.1", {}),
     "a docstring": ("src/blindpoly/_fitting/fit.py", "Recover the", "Find the", {}),
-    "a new clock": ("src/blindpoly/_paper/clocks.py", "@clock\ndef paper", NEW_CLOCK, {}),
-    "an unused clock": ("src/blindpoly/_paper/clocks.py", "(2 * p - 1)", "(p - 1)", {}),
     "an unused solver": (f"{SOLVERS}/selection.py", "10**9", "10**8", {}),
     "the score": ("workflow/scripts/score_trials.py", "<= 1.96", "<= 2", TABLES),
     "the style": ("workflow/style.mplstyle", "font.size: 8", "font.size: 9", PLOTS),
     "a chart": ("workflow/charts/curves.py", "= 24", "= 12", {"plot_experiment": 1}),
     "dejitter": ("src/blindpoly/_recordings/estimate.py", "ROUNDS = 10", "ROUNDS = 9", {}),
+    "the reader": ("src/blindpoly_cli/tables/text.py", "\ndef ", "\nA = 1\ndef ", {}),
     "the command line": ("src/blindpoly_cli/plots.py", "= 10", "= 9", {}),
 }
 

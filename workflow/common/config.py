@@ -3,7 +3,7 @@
 import inspect
 import re
 from collections.abc import Iterator
-from functools import partial
+from functools import cached_property, partial
 from itertools import product
 from math import inf, prod
 from pathlib import Path
@@ -23,6 +23,7 @@ from pydantic import (
 
 from . import own
 from .cells import CELL, DEFAULTS
+from .inputs import files_of
 from .package import (
     KEYS,
     LAWS,
@@ -78,6 +79,11 @@ def _figure(name: str) -> str:
     return name
 
 
+def _input(pattern: str) -> str:
+    files_of(pattern)
+    return pattern
+
+
 T = TypeVar("T")
 Whole = Annotated[int, BeforeValidator(_number)]
 Real = Annotated[float, BeforeValidator(_number)]
@@ -114,6 +120,7 @@ class Experiment(Sweeps):
     shard_size: Annotated[Whole, Field(ge=1)] = 5000
     metrics: Annotated[list[Annotated[str, AfterValidator(_metric)]], BeforeValidator(listed)] = []  # noqa: RUF012
     figure: Annotated[str, AfterValidator(_figure)] = "curves"
+    inputs: Annotated[list[Annotated[str, AfterValidator(_input)]], BeforeValidator(listed)] = []  # noqa: RUF012
 
     @field_validator("snr_db", mode="before")
     @classmethod
@@ -173,13 +180,25 @@ class Experiment(Sweeps):
         unique = {(v.name, v.text): v for entry in self.solvers for v in entry}
         return sorted(unique.values(), key=lambda variant: variant.order)
 
+    @cached_property
+    def input_files(self) -> list[str]:
+        return sorted({file for pattern in self.inputs for file in files_of(pattern)})
+
+    @property
+    def own_parts(self) -> list[str]:
+        """All that the experiment names as FILE.py:FUNCTION."""
+        laws = [law for key in LAWS for law in getattr(self, key)]
+        solvers = [variant.name for variant in self.variants]
+        return sorted(set(filter(own.is_own, [*laws, *solvers, *self.metrics, self.figure])))
+
     def trials_in_a_shard(self, cell: Scenario) -> int:
         return min(self.shard_size, max(SHARD_ENTRIES // (cell.N * cell.L), 1))
 
     def resolved(self) -> dict[str, Any]:
         """The experiment as a config again, with its defaults filled in and its sweeps in order."""
         variants = sorted(self.variants, key=lambda variant: variant != self.baseline)
-        return self.model_dump(exclude={"shapes", "solvers", "figure"}) | {
+        return self.model_dump(exclude={"shapes", "solvers", "figure", "inputs"}) | {
+            "inputs": sorted(set(self.inputs)),
             "shapes": [dict(zip("NKL", size, strict=True)) for size in self.sizes],
             "solvers": [
                 {"name": v.name} | {k: [x] for k, x in sorted(v.given.items())} for v in variants
@@ -201,6 +220,10 @@ class Config(Strict):
         different = {str(name).lower() for name in experiments}
         require(len(different) == len(experiments), "two names differ only in letter case")
         return {str(name): experiment for name, experiment in experiments.items()}
+
+    @property
+    def own_parts(self) -> list[str]:
+        return sorted({part for each in self.experiments.values() for part in each.own_parts})
 
     def including(self, experiments: dict[str, Experiment]) -> Self:
         return self.model_copy(update={"experiments": self.experiments | experiments})

@@ -18,6 +18,9 @@ from types import ModuleType
 from typing import Any
 
 from .package import require, suggest
+from .seeding import seed_globals
+from .tracking import places
+from .tracking.watch import WATCH
 
 Function = Callable[..., Any]
 
@@ -39,10 +42,12 @@ def load(name: str) -> Function:
     if not file.is_file():
         others = (str(path) for path in sorted(file.parent.glob("*.py")))
         raise ValueError(f"there is no file {file} in {Path.cwd()}; {suggest(file, others)}")
+    folder = _folder(file.resolve().parent)
     try:
-        module = _execute(file.resolve())
+        with WATCH.own_code(file, function):
+            module = _execute(file.resolve(), folder)
     except (Exception, SystemExit) as error:
-        raise ValueError(f"{file} cannot be imported: {_explain(error, file)}") from None
+        raise ValueError(f"{file} cannot be imported: {_explain(error)}") from None
     found = [key for key, value in vars(module).items() if callable(value)]
     require(function in found, f"{file} has no function {function!r}; {suggest(function, found)}")
     return getattr(module, function)
@@ -53,25 +58,25 @@ def running(name: str, where: Callable[[], str]) -> Iterator[Function]:
     """Yield the function. An error in the block ends the job, and says `where` it had got to."""
     file, function = split(name)[0], load(name)
     try:
-        with _folder(file.resolve().parent).visible():
+        with WATCH.own_code(*split(name)), _folder(file.resolve().parent).visible():
             yield function
     except (Exception, SystemExit) as error:
-        sys.exit(f"{name} failed on {where()}: {_explain(error, file, function)}")
+        sys.exit(f"{name} failed on {where()}: {_explain(error, function)}")
 
 
-def neighbours(folder: Path) -> set[str]:
+def _neighbours(folder: Path) -> set[str]:
     """Return the names that an import finds in this folder. The standard library's come first."""
     names = {path.stem for path in folder.glob("*.py")}
     names |= {path.parent.name for path in folder.glob("*/*.py")}
     return names - sys.stdlib_module_names - {"blindpoly"}
 
 
-def _explain(error: BaseException, file: Path, function: Function | None = None) -> str:
+def _explain(error: BaseException, function: Function | None = None) -> str:
     """Return the error, and its traceback from the first line of the researcher's own code."""
-    folder, frames = str(file.resolve().parent), traceback.extract_tb(error.__traceback__)
+    frames = traceback.extract_tb(error.__traceback__)
     ours = str(Path(__file__).resolve().parents[1])
     last = max((n for n, f in enumerate(frames) if f.filename.startswith(ours)), default=0)
-    own = [f for f in frames[last:] if f.filename in _folder(Path(folder)).loaded]
+    own = [f for f in frames[last:] if places.is_researchers_code(f.filename)]
     lines = traceback.format_list(frames[frames.index(own[0]) :]) if own else []
     if not own and (code := getattr(function and inspect.unwrap(function), "__code__", None)):
         lines = [f'  File "{code.co_filename}", line {code.co_firstlineno}, in {code.co_name}']
@@ -79,16 +84,16 @@ def _explain(error: BaseException, file: Path, function: Function | None = None)
 
 
 @cache
-def _execute(file: Path) -> ModuleType:
-    folder = _folder(file.parent)
+def _execute(file: Path, folder: "_Folder") -> ModuleType:
     name = file.stem if file.stem in folder.names else f"_own_{file.stem}"
     with folder.visible():
         name = re.sub(r"\W", "_", name)
         if name not in sys.modules:  # else a neighbour has imported it
-            spec = spec_from_loader(name, folder.loader(name, str(file)))
+            spec = spec_from_loader(name, SourceFileLoader(name, str(file)))
             assert spec is not None
             folder.names.add(name)
             sys.modules[name] = module = module_from_spec(spec)
+            seed_globals("import")
             try:
                 module.__loader__.exec_module(module)  # type: ignore[union-attr]
             except BaseException:
@@ -97,32 +102,17 @@ def _execute(file: Path) -> ModuleType:
         return sys.modules[name]
 
 
-class _FromSource(SourceFileLoader):
-    """Python trusts cached bytecode by a file's date and size, which an edit may leave alike."""
-
-    def path_stats(self, path: str) -> Any:
-        raise OSError  # with no date to go by, bytecode is neither read nor written
-
-
 class _Folder:
     """Finds the modules of one folder, and keeps them while they are out of `sys.modules`."""
 
     def __init__(self, path: Path) -> None:
-        self.path, self.names = path, neighbours(path)
+        self.path, self.names = path, _neighbours(path)
         self.modules: dict[str, ModuleType] = {}
-        self.loaded: set[str] = set()
-
-    def loader(self, name: str, file: str) -> _FromSource:
-        self.loaded.add(file)
-        return _FromSource(name, file)
 
     def find_spec(self, name: str, path: Any = None, target: Any = None) -> ModuleSpec | None:
         if name.partition(".")[0] not in self.names:
             return None
-        spec = PathFinder.find_spec(name, path or [str(self.path)])
-        if spec and spec.origin and isinstance(spec.loader, SourceFileLoader):
-            spec.loader = self.loader(name, spec.origin)
-        return spec
+        return PathFinder.find_spec(name, path or [str(self.path)])
 
     @contextmanager
     def visible(self) -> Iterator[None]:

@@ -35,14 +35,6 @@ __all__ = [
     "write",
 ]
 
-SOLVER_FOLDER = "blindpoly._solvers"
-SOLVER_INTERFACE = ["solve", "Options", "check", "choose_degree"]
-# What each of these names picks by a string, which no import shows.
-BY_NAME = {
-    "blindpoly._solvers.load": [SOLVER_FOLDER],
-    "blindpoly._paper.laws.LAWS": ["blindpoly._paper.laws", "blindpoly._paper.clocks"],
-}
-
 
 def solver_options(name: str, given: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
     """Return the given options of a built-in solver as it reads them, and all of its options."""

@@ -1,25 +1,29 @@
 """Turn a config into jobs, in such a way that no result can be stale.
 
-Datasets and shards have a digest in their names: see `shards.py`. A file with a fixed name, such
-as a summary or a figure, has a recipe instead: see `recipes.py`.
+Each job has a recipe, which holds its settings. What else it depends on is observed while it runs:
+see `tracking/`. `shards.py` decides which trials are due, and `recipes.py` which tables and figures
+are.
 """
 
 import json
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import asdict
 from typing import Any, NamedTuple
 
 from . import outside, own
 from .cells import DEFAULTS, labels, spell
 from .config import Config, Experiment
-from .digest import code, digest
+from .digest import digest
 from .package import LAWS, Scenario
-from .reach import WORKFLOW
-from .shards import Shard, cover
+from .recipes import kept_recipe, present
+from .shards import Shard, Store
+from .tracking.places import ROOT
 from .variants import Variant
 
-STYLE = digest((WORKFLOW / "style.mplstyle").read_text("utf-8"))
+STYLE = digest((ROOT / "workflow/style.mplstyle").read_text("utf-8"))
+FRESH = "_verify"  # the folder in results/ in which `verify` solves again
+STORES = ["_store", f"{FRESH}/_store"]
 
 
 class Row(NamedTuple):
@@ -27,11 +31,8 @@ class Row(NamedTuple):
 
     variant: Variant
     cell: Scenario
+    name: str
     shards: list[Shard]
-
-    @property
-    def name(self) -> str:
-        return f"{self.shards[0].draws}/{self.shards[0].solver}"
 
     def describe(self) -> dict[str, Any]:
         solver = {"solver": self.variant.name, "options": self.variant.text}
@@ -39,11 +40,20 @@ class Row(NamedTuple):
 
 
 class Plan:
-    def __init__(self, config: Config) -> None:
-        self.config, self.seed, self.experiments = config, config.seed, config.experiments
-        self.draws: dict[str, str] = {}  # from a name in the store to its job, as JSON
+    """Each experiment in `verified` is planned a second time, as `_verify/NAME`."""
+
+    def __init__(self, config: Config, verified: Sequence[str] = ()) -> None:
+        self.config = config
+        self.now = present(config)
+        self.stores = {name: Store(name, self.now) for name in STORES}
+        self.draws: dict[str, str] = {}  # from a name in the store to its recipe, as JSON
         self.solvers: dict[str, str] = {}
-        self.rows = {name: list(self._rows(e)) for name, e in self.experiments.items()}
+        again = {f"{FRESH}/{name}": config.experiments[name] for name in verified}
+        self.experiments = config.experiments | again
+        self.rows = {
+            name: list(self._rows(experiment, self.stores[STORES[name in again]]))
+            for name, experiment in self.experiments.items()
+        }
         self.paired = [name for name, e in self.experiments.items() if len(e.variants) > 1]
         # One shard of each solver and K goes first, so that two cores never compile one kernel.
         self.openers = {
@@ -54,7 +64,8 @@ class Plan:
 
     def shards(self, name: str) -> list[Shard]:
         if name not in self.rows:
-            raise ValueError(f"no experiment is named {name!r}; there are {', '.join(self.rows)}")
+            names = ", ".join(self.config.experiments)
+            raise ValueError(f"no experiment is named {name!r}; there are {names}")
         return [shard for row in self.rows[name] for shard in row.shards]
 
     @property
@@ -72,9 +83,9 @@ class Plan:
     @property
     def recipes(self) -> dict[str, Any]:
         recipes: dict[str, Any] = {"_notebooks/run": {}}  # no job keeps this, so it is always new
-        measured = code("study_outside", ("solver", "auto")) | {"data": digest(outside.CHECKSUMS)}
-        recipes |= {f"_outside/{study}": measured for study in outside.STUDIES}
-        recipes["_outside/picture"] = code("plot_recording") | {"style": STYLE}
+        data = {"data": digest(outside.CHECKSUMS)}
+        recipes |= {f"_outside/{study}": data | {"study": study} for study in outside.STUDIES}
+        recipes["_outside/picture"] = data | {"style": STYLE}
         for name, experiment in self.experiments.items():
             recipes |= {f"{name}/{step}": r for step, r in self._recipes(name, experiment).items()}
         return recipes
@@ -88,51 +99,63 @@ class Plan:
         }
         return {"_config": self.config.resolved(), **covers}
 
-    def _rows(self, experiment: Experiment) -> Iterator[Row]:
-        names = {cell: self._draws(cell) for cell in experiment.cells}
+    def _rows(self, experiment: Experiment, store: Store) -> Iterator[Row]:
+        names = {cell: self._draws(cell, experiment) for cell in experiment.cells}
         for variant in experiment.variants:
-            solver = _register(self.solvers, variant.name, _solver_job(variant))
+            recipe = _solver(variant) | _inputs(experiment, [variant.name])
+            solver = _register(self.solvers, variant.name, recipe)
             for cell, draws in names.items():
                 size = experiment.trials_in_a_shard(cell)
-                yield Row(variant, cell, cover(draws, solver, experiment.trials, size))
+                shards = store.shards(draws, solver, experiment.trials, size)
+                yield Row(variant, cell, f"{draws}/{solver}", shards)
 
-    def _draws(self, cell: Scenario) -> str:
-        laws = [(key, getattr(cell, key)) for key in LAWS]
-        job = {"cell": asdict(cell), "seed": self.seed, **code("generate_dataset", *laws)}
-        return _register(self.draws, spell(labels(cell)).replace("=", ""), job)
+    def _draws(self, cell: Scenario, experiment: Experiment) -> str:
+        recipe = {"cell": asdict(cell), "seed": self.config.seed}
+        recipe |= _inputs(experiment, [getattr(cell, key) for key in LAWS])
+        return _register(self.draws, spell(labels(cell)).replace("=", ""), recipe)
 
     def _recipes(self, name: str, experiment: Experiment) -> dict[str, Any]:
-        """Each recipe holds a digest of the one before it, so that a change needs no dates."""
-        rows = [row.describe() for row in self.rows[name]]
-        metrics = {own.split(metric)[1]: metric for metric in experiment.metrics}
-        shared = {"trials": experiment.trials, "metrics": metrics, "rows": rows}
-        score = code("score_trials", *(("metrics", metric) for metric in experiment.metrics))
-        score["config"] = {"seed": self.seed, "experiments": {name: experiment.resolved()}}
-        score |= {"solvers": [_solver_job(variant) for variant in experiment.variants], **shared}
-        summarise = code("summarise_experiment") | {"after": digest(score), **shared}
-        summarise["baseline"] = [experiment.baseline.name, experiment.baseline.text]
-        after = {"after": digest(summarise)}
-        plot = code("plot_experiment", ("figure", experiment.figure)) | {"style": STYLE}
-        recipes = {
-            "score": score,
-            "summarise": summarise,
-            "judge": code("judge_claims") | after,
-            "plot": plot | {"chart": experiment.figure} | after,
+        recipes: dict[str, Any] = {}
+
+        def following(*steps: str) -> dict[str, Any]:
+            """A step takes on the recipes and the facts of earlier ones, so it needs no dates."""
+            records = [kept_recipe(f"{name}/{step}").as_posix() for step in steps]
+            return {"after": digest(*(recipes[step] for step in steps)), "follows": records}
+
+        shared = {
+            "trials": experiment.trials,
+            "metrics": {own.split(metric)[1]: metric for metric in experiment.metrics},
+            "rows": [row.describe() for row in self.rows[name]],
         }
+        alone = {name.removeprefix(f"{FRESH}/"): experiment.resolved()}
+        recipes["score"] = shared | {
+            "config": {"seed": self.config.seed, "experiments": alone},
+            "solvers": [
+                _solver(variant) | {"text": variant.text} for variant in experiment.variants
+            ],
+            "inputs": experiment.input_files,
+        }
+        baseline = [experiment.baseline.name, experiment.baseline.text]
+        recipes["summarise"] = shared | {"baseline": baseline} | following("score")
+        recipes["judge"] = following("summarise")
+        recipes["plot"] = {"chart": experiment.figure, "style": STYLE} | following("summarise")
         if name == "paper":
-            example = code("pick_example") | self.example.describe()
-            recipes["example"] = example | {"seed": self.seed, "trials": experiment.trials}
-            drawn = {"style": STYLE, "example": digest(recipes["example"])}
-            recipes["plot_paper"] = code("plot_paper") | drawn | after
+            recipes["example"] = self.example.describe() | {"trials": experiment.trials}
+            recipes["plot_paper"] = {"style": STYLE} | following("summarise", "example")
         return recipes
 
 
-def _solver_job(variant: Variant) -> dict[str, Any]:
-    job = {"solver": variant.name, "options": variant.options}
-    return job | code("solve_trials", ("solver", variant.name))
+def _solver(variant: Variant) -> dict[str, Any]:
+    return {"solver": variant.name, "options": variant.options}
 
 
-def _register(jobs: dict[str, str], label: str, job: dict[str, Any]) -> str:
-    name = f"{re.sub(r'[^A-Za-z0-9.]+', '_', label)[:100].lstrip('.')}_{digest(job)}"
-    jobs[name] = json.dumps(job)
+def _inputs(experiment: Experiment, parts: list[str]) -> dict[str, Any]:
+    """Only a researcher's own part can read the `inputs`. So built-in solvers keep their trials."""
+    reads = experiment.input_files and any(map(own.is_own, parts))
+    return {"inputs": experiment.input_files} if reads else {}
+
+
+def _register(recipes: dict[str, str], label: str, recipe: dict[str, Any]) -> str:
+    name = f"{re.sub(r'[^A-Za-z0-9.]+', '_', label)[:100].lstrip('.')}_{digest(recipe)}"
+    recipes[name] = json.dumps(recipe)
     return name

@@ -1,8 +1,8 @@
 """Decide whether a file with a fixed name, such as a summary or a figure, is out of date.
 
-A recipe is a small JSON file of a step's settings and a digest of its code. A job keeps the recipe
-that it followed beside its results. Each run offers the current recipes as inputs: newer than any
-result if they differ from the kept ones, and else dated long ago. Only a job changes what is due.
+A recipe is a small JSON file of a step's settings. A job keeps the recipe that it followed beside
+its results, as part of its record. Each run offers the current recipes as inputs. One is dated long
+ago if it equals the kept one and that record still holds. Otherwise it is newer than any result.
 """
 
 import atexit
@@ -17,17 +17,30 @@ from typing import Any
 from .config import Config, Experiment, parse_config
 from .package import write
 from .store import load_json
+from .tracking import records
+from .tracking.facts import Present
 
 OFFERED = Path("results/_store/recipes")
 LONG_AGO, FAR_AHEAD = 1, 2**33  # in Unix seconds
 
 
 def kept_recipe(name: str) -> Path:
-    experiment, _, step = name.partition("/")
+    experiment, _, step = name.rpartition("/")
     return Path("results", experiment, "recipes", f"{step}.json")
 
 
-def offer_recipes(recipes: dict[str, Any], notes: dict[str, Any], dry_run: bool) -> Path:
+def present(config: Config) -> Present:
+    """Return what records are checked against."""
+    now = Present(config.own_parts)
+    for path in Path("results").glob("*/recipes/*.json"):
+        if record := records.load(path):
+            now.allow_for(record.facts)
+    return now
+
+
+def offer_recipes(
+    recipes: dict[str, Any], notes: dict[str, Any], now: Present, dry_run: bool
+) -> Path:
     """Write the recipes and the notes, and return their folder. A dry run gets a temporary one."""
     folder = Path(tempfile.mkdtemp()) if dry_run else OFFERED
     if dry_run:
@@ -35,14 +48,21 @@ def offer_recipes(recipes: dict[str, Any], notes: dict[str, Any], dry_run: bool)
     else:
         _bring_back_from_the_future()
     for name, content in (recipes | notes).items():
-        path, kept = folder / f"{name}.json", kept_recipe(name)
+        path = folder / f"{name}.json"
         path.parent.mkdir(parents=True, exist_ok=True)
-        write(path, text := json.dumps(content, indent=1).encode())
-        if name in notes or (kept.exists() and kept.read_bytes() == text):
+        write(path, json.dumps(content))
+        if name in notes or _is_done(name, content, now):
             os.utime(path, (LONG_AGO, LONG_AGO))
         elif dry_run:
             os.utime(path, (FAR_AHEAD, FAR_AHEAD))
     return folder
+
+
+def _is_done(name: str, recipe: dict[str, Any], now: Present) -> bool:
+    kept = records.load(kept_recipe(name))
+    if kept is None or json.dumps(kept.recipe) != json.dumps(recipe):
+        return False
+    return not now.changed(kept.facts)
 
 
 def _bring_back_from_the_future() -> None:

@@ -1,45 +1,101 @@
 """Where the store keeps a cell's trials, and which of them are still to be solved.
 
-A file's name holds a digest of its settings and its code, and its span of trials. So it is right
-whenever it exists, and experiments share it.
+A file's name holds a digest of its settings, a version number and its span of trials. Each version
+has its own record. A run takes the version whose record holds, or else makes a new one. So
+experiments share their trials, and undoing an edit brings the earlier ones back.
 """
 
 import json
 import re
+from collections import defaultdict
+from functools import cache
+from itertools import count
 from pathlib import Path
 from typing import NamedTuple
 
-STORE = "results/_store"
-DATASET = STORE + "/datasets/{draws}_{start}to{stop}.npz"
-SHARD = STORE + "/trials/{draws}/{solver}_{start}to{stop}.npz"
+from .tracking import records
+from .tracking.facts import Present
+
+DATASET = "results/{store}/datasets/{draws}_v{version}_{start}to{stop}.npz"
+SHARD = "results/{store}/trials/{draws}/{solver}_v{version}_{start}to{stop}.npz"
+Span = tuple[int, int]  # the trials from the first number up to, and without, the second
+
+
+def record_of(path: str) -> str:
+    return path.removesuffix(".npz") + ".record.json"
+
+
+def time_of(path: str) -> str:
+    return path.removesuffix(".npz") + ".json"
 
 
 class Shard(NamedTuple):
     """One solver's answers to the trials from `start` to `stop` − 1."""
 
-    draws: str
-    solver: str
+    path: str
+    dataset: str
     start: int
     stop: int
 
-    @property
-    def path(self) -> str:
-        return SHARD.format(**self._asdict())
 
-    @property
-    def dataset(self) -> str:
-        return DATASET.format(**self._asdict())
+class Store:
+    """The stored files in one folder of results/, as they are when the run starts."""
+
+    def __init__(self, name: str, now: Present) -> None:
+        self.name = name
+        self.now = now
+        self._index = cache(_index)
+
+    def dataset(self, draws: str, start: int, stop: int) -> str:
+        return self._choose(DATASET, (start, stop), draws=draws)
+
+    def shards(self, draws: str, solver: str, trials: int, size: int) -> list[Shard]:
+        """Return shards for the first so many trials: stored ones, and new ones of up to `size`."""
+        stored = self._index(Path("results", self.name, "trials", draws)).get(solver, {})
+        usable = [span for span, paths in stored.items() if any(map(self._is_current, paths))]
+        return [
+            Shard(
+                self._choose(SHARD, span, draws=draws, solver=solver),
+                self.dataset(draws, *span),
+                *span,
+            )
+            for span in cover(usable, trials, size)
+        ]
+
+    def _choose(self, pattern: str, span: Span, **names: str) -> str:
+        """Return the path of the version whose record holds, or else the first free one."""
+
+        def path(version: int) -> str:
+            start, stop = span
+            return pattern.format(store=self.name, start=start, stop=stop, version=version, **names)
+
+        job = names.get("solver", names["draws"])
+        stored = self._index(Path(path(1)).parent).get(job, {}).get(span, [])
+        free = next(new for new in map(path, count(1)) if new not in stored)
+        return next(filter(self._is_current, stored), free)
+
+    def _is_current(self, path: str) -> bool:
+        record = records.load(record_of(path))
+        return record is not None and not self.now.changed(record.facts)
 
 
-def cover(draws: str, solver: str, trials: int, size: int) -> list[Shard]:
-    """Return shards for the first so many trials: stored ones, and new ones of up to `size`.
+def _index(folder: Path) -> dict[str, dict[Span, list[str]]]:
+    """Return the stored versions of each job and span. Earlier releases' files have no version."""
+    index: dict[str, dict[Span, list[str]]] = defaultdict(lambda: defaultdict(list))
+    for path in sorted(folder.glob("*.npz")):
+        if name := re.fullmatch(r"(.*)_v\d+_(\d+)to(\d+)", path.stem):
+            index[name[1]][int(name[2]), int(name[3])].append(path.as_posix())
+    return index
 
-    Stored shards may overlap, and the last may go on past the trials that are wanted.
+
+def cover(stored: list[Span], trials: int, size: int) -> list[Span]:
+    """Return spans for the first so many trials: stored ones, and new ones of up to `size`.
+
+    Stored spans may overlap, and the last may go on past the trials that are wanted.
     """
-    names = (path.name for path in Path(STORE, "trials", draws).glob(f"{solver}_*.npz"))
-    spans = (re.fullmatch(r".*_(\d+)to(\d+)\.npz", name) for name in names)
-    waiting = sorted(((int(span[1]), int(span[2])) for span in spans if span), reverse=True)
-    shards, done = [], 0
+    waiting = sorted(stored, reverse=True)
+    spans: list[Span] = []
+    done = 0
     while done < trials:
         begun = []
         while waiting and waiting[-1][0] <= done:
@@ -48,9 +104,9 @@ def cover(draws: str, solver: str, trials: int, size: int) -> list[Shard]:
             span = max(useful, key=lambda span: (min(span[1], trials), span[0] - span[1]))
         else:
             span = done, min((done // size + 1) * size, trials, *(s[0] for s in waiting[-1:]))
-        shards.append(Shard(draws, solver, *span))
+        spans.append(span)
         done = span[1]
-    return shards
+    return spans
 
 
 def parts(shards: list[Shard], trials: int) -> list[tuple[Shard, slice]]:

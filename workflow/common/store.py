@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 
 FORMAT_VERSION = 3
 SUCCESS = 1e-6  # a trial succeeds if its PNE is below this
+SAME_DATA = 1e-9  # two checksums may differ by this share, far more than round-off
 
 # A column never moves. Those of version 1 come first, then `format_version`, then these. An older
 # table is given them when it is read: a cell's key with its default, and any other column empty.
@@ -49,6 +50,12 @@ def load_arrays(path: str, *names: str) -> dict[str, Any]:
     with reading(path), Path(path).open("rb") as stream, np.load(stream) as file:
         _check_version(path, file["format_version"])
         return {name: file[name] for name in names or file.files if name != "format_version"}
+
+
+def checksums(Y: Any) -> Any:
+    """Return a number for each trial, which shows whether two jobs had the same data."""
+    weights = np.linspace(1, 2, Y[0].size).reshape(Y[0].shape)
+    return np.sum(np.abs(Y) * weights, axis=(1, 2))
 
 
 def save_json(path: str, content: Mapping[str, Any]) -> None:

@@ -11,8 +11,8 @@ rule summarise_experiment:
     message:
         "Summarising {wildcards.experiment}"
     shell:
-        '"$PYTHON" -Pm summarise_experiment {input:q} {output.tables:q} 2> {log:q}'
-        " && cp {input.recipe:q} {output.recipe:q}"
+        '"$PYTHON" -Pm run_job step summarise_experiment {input.recipe:q} {output.recipe:q}'
+        " {input.trials:q} {output.tables:q} 2> {log:q}"
 
 
 # With two or more solver variants, the same job also compares them with the first.
@@ -48,8 +48,8 @@ rule judge_claims:
     message:
         "Judging the claims with {wildcards.experiment}"
     shell:
-        '"$PYTHON" -Pm judge_claims {input.summary:q} {output.table:q} {output.page:q}'
-        " {output.text:q} 2> {log:q} && cp {input.recipe:q} {output.recipe:q}"
+        '"$PYTHON" -Pm run_job step judge_claims {input.recipe:q} {output.recipe:q}'
+        " {input.summary:q} {output.table:q} {output.page:q} {output.text:q} 2> {log:q}"
 
 
 rule pick_example:
@@ -66,5 +66,5 @@ rule pick_example:
     message:
         "Picking the example trial"
     shell:
-        '"$PYTHON" -Pm pick_example {input.recipe:q} {input.covers:q} {output.example:q} 2> {log:q}'
-        " && cp {input.recipe:q} {output.recipe:q}"
+        '"$PYTHON" -Pm run_job step pick_example {input.recipe:q} {output.recipe:q}'
+        " {input.covers:q} {output.example:q} 2> {log:q}"

@@ -1,8 +1,11 @@
 # Validate the config, plan the jobs, and name what each experiment produces.
 
+import json
 import os
 import re
+import shutil
 import sys
+from functools import cache
 
 # Jobs run this Python, and import the same code as this file: the checkout's, if there is one.
 # Paths reach them through the environment, which keeps this machine out of the report.
@@ -14,15 +17,18 @@ os.environ.update(PYTHON=sys.executable)
 os.environ.update(PYTHONPATH=os.pathsep.join(filter(None, [*CODE, os.getenv("PYTHONPATH")])))
 os.environ.update(PYDANTIC_DISABLE_PLUGINS="1")  # each job would search every package for one
 os.environ.update(PYTHONUTF8="1")
+os.environ.update(PYTHONHASHSEED="0")  # so that a loop over a set of strings repeats
 os.environ.update(MPLBACKEND="agg")  # the caller's may need a screen, or Jupyter
 
 from common import internals, outside
 from common.cells import warnings_of_laws
 from common.config import NAME, ConfigError, parse_config
 from common.lock import hold_results
-from common.plan import Plan
+from common.plan import FRESH, STORES, Plan
 from common.recipes import OFFERED, earlier_studies, offer_recipes
-from common.shards import DATASET, SHARD
+from common.references import reference_of, to_verify
+from common.shards import DATASET, SHARD, record_of, time_of
+from common.upgrades import notice_of_upgrades
 
 try:
     settings = parse_config(config)
@@ -34,11 +40,15 @@ internals.take_every_core(workflow)
 MAIN, DRY_RUN = internals.is_main_process(workflow), internals.is_dry_run(workflow)
 if MAIN and not DRY_RUN:
     hold_results()
+    shutil.rmtree(Path("results", FRESH), ignore_errors=True)
 LISTED = list(settings.experiments)
-plan = Plan(settings.including(earlier_studies(settings)))
+VERIFIED = to_verify(settings)
+REFERENCED = [name for name in VERIFIED if reference_of(name, settings.seed)]
+plan = Plan(settings.including(earlier_studies(settings)), REFERENCED)
+os.environ.update(BLINDPOLY_PARTS=json.dumps(plan.config.own_parts))
 RECIPES = OFFERED  # where a job on a cluster finds them written
 if MAIN:
-    RECIPES = offer_recipes(plan.recipes, plan.notes, DRY_RUN)
+    RECIPES = offer_recipes(plan.recipes, plan.notes, plan.now, DRY_RUN)
     cells = [row.cell for name in LISTED for row in plan.rows[name]]
     for warning in dict.fromkeys(warnings_of_laws(cells)):
         print(f"Warning: {warning}.", file=sys.stderr)
@@ -52,13 +62,17 @@ PAPER_FIGURES = {
     "figure2_polynomials": "Figure 2, right",
     "all_shapes": "All three shapes",
 }
-FINISHED = [name for name in plan.experiments if name == "paper" or Path("results", name).exists()]
+JUDGED = ["paper", "sensitivity", "clocks"]  # against the paper's claims
+EVER_RUN = [name for name in plan.config.experiments if Path("results", name).exists()]
+FINISHED = [name for name in plan.config.experiments if name in ["paper", *EVER_RUN]] or LISTED
 
 
 wildcard_constraints:
-    experiment=NAME,
+    experiment=f"(?:{FRESH}/)?{NAME}",
+    store="|".join(STORES),
     start=r"\d+",
     stop=r"\d+",
+    version=r"\d+",
 
 
 def recipe(step):
@@ -66,29 +80,34 @@ def recipe(step):
     return lambda wildcards: RECIPES / wildcards.get("experiment", "paper") / f"{step}.json"
 
 
+def solving_is_forced():
+    """Snakemake knows this only once it builds the graph, so only an input function can ask."""
+    return internals.is_forced(workflow, "generate_dataset", "solve_trials", "_store/")
+
+
+@cache
+def warn_of_upgrades():
+    if MAIN and not solving_is_forced() and (notice := notice_of_upgrades(plan)):
+        print(f"Warning: {notice}", file=sys.stderr)
+
+
 def dataset_to_solve(wildcards):
-    """A solved shard has a digest of its dataset in its path, so only force can outdate it."""
-    dataset, solved = DATASET.format(**wildcards), Path(SHARD.format(**wildcards)).exists()
-    if not solved or internals.is_forced(workflow, "generate_dataset", "solve_trials", "_store/"):
+    """A shard is chosen only if its record holds, so only force can outdate one that exists."""
+    span = int(wildcards.start), int(wildcards.stop)
+    dataset = plan.stores[wildcards.store].dataset(wildcards.draws, *span)
+    if solving_is_forced() or not Path(SHARD.format(**wildcards)).exists():
         return dataset
     return ancient(dataset) if Path(dataset).exists() else []
 
 
 def answers_and_truth(shards):
+    warn_of_upgrades()
     return [file for shard in shards for file in (shard.path, shard.dataset)]
 
 
 def outside_recipe(wildcards):
     outside.checked_folder()
     return RECIPES / "_outside" / f"{wildcards.get('study', 'picture')}.json"
-
-
-def to_verify():
-    if (sums := Path("SHA256SUMS")).exists():
-        return [
-            name for name in LISTED if f"  results/{name}/summary.csv" in sums.read_text("utf-8")
-        ]
-    return ["paper"] if "paper" in LISTED else LISTED
 
 
 def products(names):
@@ -98,6 +117,21 @@ def products(names):
         files += expand("figures/{figure}.{format}", figure=figures, format=FORMATS)
         tables = ["trials.csv", "provenance.json", "summary.csv", "summary.tex"]
         tables += ["comparison.csv"] * (name in plan.paired)
-        tables += ["claims.md"] * (name in ("paper", "sensitivity", "clocks"))
+        tables += ["claims.md"] * (name in JUDGED)
         files += expand("results/{name}/{table}", name=name, table=tables)
+    return files
+
+
+def by_products(names):
+    """What else the jobs behind the products write, which an archive keeps too."""
+    files = []
+    for name in names:
+        others = ["recipes/score.json", "recipes/summarise.json"]
+        if name == "paper":
+            others += ["example.json", "recipes/example.json", "recipes/plot_paper.json"]
+        else:
+            others += ["recipes/plot.json"]
+        if name in JUDGED:
+            others += ["claims.csv", "claims.html", "recipes/judge.json"]
+        files += expand("results/{name}/{other}", name=name, other=others)
     return files

@@ -1,14 +1,15 @@
 rule generate_dataset:
     """Draw x, W and Y for a span of the trials of one cell."""
     output:
-        DATASET,
+        dataset=DATASET,
+        record=record_of(DATASET),
     log:
-        "logs/generate/{draws}_{start}to{stop}.log",
+        "logs/generate/{store}/{draws}_v{version}_{start}to{stop}.log",
     priority: 2
     params:
-        job=lambda wildcards: plan.draws[wildcards.draws],
+        recipe=lambda wildcards: plan.draws[wildcards.draws],
     message:
         "Drawing {wildcards.draws}"
     shell:
-        '"$PYTHON" -Pm generate_dataset {params.job:q} {wildcards.start} {wildcards.stop}'
-        " {output:q} 2> {log:q}"
+        '"$PYTHON" -Pm run_job store generate_dataset {params.recipe:q} {output.dataset:q}'
+        " {wildcards.start} {wildcards.stop} 2> {log:q}"

@@ -10,31 +10,30 @@ localrules:
 
 rule archive:
     input:
-        products(FINISHED),
-        [shard.path for name in FINISHED for shard in plan.shards(name)],
+        results=products(FINISHED) + by_products(FINISHED),
+        trials=[shard.path for name in FINISHED for shard in plan.shards(name)],
     log:
         "logs/archive.log",
-    params:
-        flags=FINISHED,
     message:
         "Writing the archive"
     shell:
-        '"$PYTHON" -Pm write_archive {params.flags:q} 2> {log:q}'
+        '"$PYTHON" -Pm write_archive {rule} {input.results:q} 2> {log:q}'
 
 
-use rule archive as archive_with_wheels with:
-    params:
-        flags=["--wheels", *FINISHED],
+use rule archive as archive_with_wheels
 
 
 rule verify:
-    """Compare the paper with its reference. In an archive, or without it, compare all that is here."""
+    """Solve again in a fresh folder, and compare each summary with its reference."""
     input:
-        expand("results/{name}/summary.csv", name=to_verify()),
+        expand("results/{fresh}/{name}/summary.csv", fresh=FRESH, name=REFERENCED),
     log:
         "logs/verify.log",
+    params:
+        seed=settings.seed,
+        names=VERIFIED,
     shell:
-        '"$PYTHON" -Pm verify_summary {input:q} 2> {log:q}'
+        '"$PYTHON" -Pm verify_summary {params.seed} {params.names:q} 2> {log:q}'
 
 
 rule reference:

@@ -16,5 +16,5 @@ rule score_trials:
     message:
         "Scoring {wildcards.experiment}"
     shell:
-        '"$PYTHON" -Pm score_trials {input.recipe:q} {input.covers:q} {output.tables:q} 2> {log:q}'
-        " && cp {input.recipe:q} {output.recipe:q}"
+        '"$PYTHON" -Pm run_job step score_trials {input.recipe:q} {output.recipe:q}'
+        " {input.covers:q} {output.tables:q} 2> {log:q}"

@@ -3,15 +3,17 @@ rule solve_trials:
     input:
         dataset_to_solve,
     output:
-        SHARD,
+        shard=SHARD,
+        record=record_of(SHARD),
+        time=time_of(SHARD),
     log:
-        "logs/solve/{draws}/{solver}_{start}to{stop}.log",
+        "logs/solve/{store}/{draws}/{solver}_v{version}_{start}to{stop}.log",
     priority: lambda wildcards: int(SHARD.format(**wildcards) in plan.openers)
     threads: 1
     params:
-        job=lambda wildcards: plan.solvers[wildcards.solver],
+        recipe=lambda wildcards: plan.solvers[wildcards.solver],
     message:
         "Solving {wildcards.draws} with {wildcards.solver}"
     shell:
-        '"$PYTHON" -Pm solve_trials {params.job:q} {input:q} {wildcards.start} {output:q}'
-        " 2> {log:q}"
+        '"$PYTHON" -Pm run_job store solve_trials {params.recipe:q} {output.shard:q} {input:q}'
+        " {output.time:q} 2> {log:q}"

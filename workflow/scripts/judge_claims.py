@@ -9,7 +9,6 @@ reach   replicated if our whole interval is within 10% of the paper's value
 """
 
 import re
-import sys
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
@@ -42,7 +41,9 @@ PAGE = """<!doctype html><meta charset="utf-8"><title>Claims</title>
 """
 
 
-def main(summary_path: str, csv_path: str, html_path: str, markdown_path: str) -> None:
+def main(
+    recipe: dict[str, Any], summary_path: str, csv_path: str, html_path: str, markdown_path: str
+) -> None:
     summary = load_table(summary_path)
     cells = summary.query("solver == 'scp' and N == 30 and K == 3 and L == 3 and snr_db == inf")
     cells = cells[cells.known == 0]
@@ -116,7 +117,3 @@ def variants_table(rows: list[dict[str, Any]]) -> list[list[str]]:
 
 def _show(value: float) -> str:
     return f"{value:.1f}" if value >= 1 else f"{value:.1e}"
-
-
-if __name__ == "__main__":
-    main(*sys.argv[1:])

@@ -1,20 +1,19 @@
 """Keep the trial that Figure 2 shows: the cell's first success, or else its first trial."""
 
-import json
-import sys
 from collections.abc import Iterator
-from pathlib import Path
 from typing import Any
 
 from blindpoly import fit, pne
 from common.package import Scenario, align
-from common.shards import Shard, parts, read_covers
+from common.shards import Shard, parts, read_covers, record_of
 from common.store import SUCCESS, load_arrays, save_json
+from common.tracking.watch import WATCH
 
 
-def main(recipe_path: str, covers_path: str, output: str) -> None:
-    recipe = json.loads(Path(recipe_path).read_bytes())
+def main(recipe: dict[str, Any], covers_path: str, output: str) -> None:
     cell, shards = Scenario(**recipe["cell"]), read_covers(covers_path)[recipe["name"]]
+    for shard in shards:
+        WATCH.inherit(record_of(shard.path))
     every = trials(shards, recipe["trials"])
     successes = (t for t in every if pne(t["x_hat"], t["x"], cell.period) < SUCCESS)
     shown = next(successes, None) or next(trials(shards, 1))
@@ -30,7 +29,3 @@ def trials(shards: list[Shard], count: int) -> Iterator[dict[str, Any]]:
         arrays["x_hat"] = load_arrays(shard.path, "x")["x"]
         for row in range(wanted.start, wanted.stop):
             yield {"trial": shard.start + row} | {name: a[row] for name, a in arrays.items()}
-
-
-if __name__ == "__main__":
-    main(*sys.argv[1:])

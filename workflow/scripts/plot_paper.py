@@ -1,6 +1,5 @@
 """Draw the paper's two figures, with the markers and colours that their captions give."""
 
-import sys
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
@@ -24,7 +23,7 @@ ASTERISK: dict[str, Any] = {"marker": (6, 2, 0), "markeredgewidth": 0.6, "marker
 ABOVE: dict[str, Any] = {"loc": "lower center", "bbox_to_anchor": (0.5, 1)}
 
 
-def main(summary_path: str, example_path: str, folder: str) -> None:
+def main(recipe: dict[str, Any], summary_path: str, example_path: str, folder: str) -> None:
     summary, example = load_table(summary_path), load_json(example_path)
     example = ADDED | example
     example["snr_db"] = float(example["snr_db"])  # JSON holds infinity as text
@@ -119,7 +118,3 @@ def all_shapes(summary: pd.DataFrame) -> Figure:
     figure.suptitle(drawing.title(summary), fontsize="medium")
     drawing.legend_below(figure, columns=3)
     return figure
-
-
-if __name__ == "__main__":
-    main(*sys.argv[1:])

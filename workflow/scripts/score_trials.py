@@ -3,7 +3,6 @@
 The experiment's provenance and its table of times come from the same shards.
 """
 
-import json
 import sys
 from collections.abc import Iterator
 from pathlib import Path
@@ -14,19 +13,35 @@ import numpy as np
 from blindpoly import pne, vandermonde
 from common import own
 from common.cells import labels, spell
-from common.digest import stop_if_edited
+from common.digest import digest
 from common.environment import provenance
 from common.package import Array, Scenario, align, bounds, require
-from common.shards import Shard, parts, read_covers
-from common.store import SCORES, TAKEN, load_arrays, load_json, save_json, save_table
+from common.seeding import seed_globals
+from common.shards import Shard, parts, read_covers, record_of, time_of
+from common.store import (
+    SAME_DATA,
+    SCORES,
+    TAKEN,
+    checksums,
+    load_arrays,
+    load_json,
+    save_json,
+    save_table,
+)
+from common.tracking.facts import Code, File, Script
+from common.tracking.records import facts_in
+from common.tracking.watch import WATCH
 
 Row = dict[str, Any]
 Arrays = dict[str, Array]
 
 
-def main(recipe_path: str, covers_path: str, trials: str, record: str, timing: str) -> None:
-    recipe, covers = json.loads(Path(recipe_path).read_bytes()), read_covers(covers_path)
+def main(recipe: Row, covers_path: str, trials: str, provenance_path: str, timing: str) -> None:
+    covers = read_covers(covers_path)
     rows = [row | {"shards": covers[row["name"]]} for row in recipe["rows"]]
+    shards = [shard for row in rows for shard in row["shards"]]
+    for shard in shards:
+        WATCH.inherit(record_of(shard.path))
     built_in, added = list[str](), list(recipe["metrics"])
     for row in rows:
         for shard, _ in parts(row["shards"], recipe["trials"]):
@@ -36,17 +51,27 @@ def main(recipe_path: str, covers_path: str, trials: str, record: str, timing: s
     columns = dict.fromkeys([*label(rows[0]), *SCORES, "bayes_bound", "unaligned_pne", *built_in])
     last = [name for name in dict.fromkeys(added) if name not in columns]
     save_table(trials, columns, (trial for row in rows for trial in scored(row, recipe)), last)
-    stop_if_edited(recipe)
 
-    shards = [shard for row in rows for shard in row["shards"]]
     used = {load_arrays(shard.path, "environment")["environment"].item() for shard in shards}
-    save_json(
-        record,
-        {key: recipe[key] for key in ("config", "solvers")}
-        | provenance(Path(record).parent.name, used),
-    )
+    solvers = [described(solver, rows, recipe) for solver in recipe["solvers"]]
+    made_with = provenance(Path(provenance_path).parent.name, used)
+    save_json(provenance_path, {"config": recipe["config"], "solvers": solvers} | made_with)
     times = [label(row) | {"seconds_per_trial": seconds_per_trial(row["shards"])} for row in rows]
     save_table(timing, times[0], times)
+
+
+def solver_of(row: Row, recipe: Row) -> Row:
+    wanted = row["solver"], row["options"]
+    return next(each for each in recipe["solvers"] if (each["solver"], each["text"]) == wanted)
+
+
+def described(solver: Row, rows: list[Row], recipe: Row) -> Row:
+    """Return a solver's options, and a digest of the code and files behind its trials."""
+    shards = [shard for row in rows if solver_of(row, recipe) is solver for shard in row["shards"]]
+    facts = {fact for shard in shards for fact in facts_in(record_of(shard.path))}
+    digests = {fact.digest for fact in facts if isinstance(fact, Code | Script | File)}
+    code = digest(sorted(filter(None, digests)))
+    return {"solver": solver["solver"], "options": solver["options"], "code": code}
 
 
 def label(row: Row) -> Row:
@@ -64,17 +89,20 @@ def scored(row: Row, recipe: Row) -> Iterator[Row]:
         answer = {
             name: a[wanted] for name, a in stored.items() if name not in ("details", "environment")
         }
-        truth = {
-            name: a[wanted] for name, a in load_arrays(shard.dataset, "x", "W", "sigma").items()
-        }
+        drawn = load_arrays(shard.dataset, "x", "W", "Y", "sigma")
+        truth = {name: a[wanted] for name, a in drawn.items()}
+        if not np.allclose(checksums(truth["Y"]), answer["checksum"], rtol=SAME_DATA, atol=0):
+            sys.exit(
+                f"The trials of {spell(named)} were solved for other data than are drawn now. A law"
+                " must give the same draws for the same p. To solve them again, add --forceall."
+            )
         columns = {
             "trial": np.arange(shard.start, shard.stop)[wanted],
             **score(answer, truth, cell),
         }
         for index, name in enumerate(stored["details"].tolist()):
             columns[detail_column(name, recipe)] = answer[f"detail{index}"]
-        for name, metric in recipe["metrics"].items():
-            columns[name] = measure(metric, answer["x"], truth["x"], spell(named), columns["trial"])
+        columns |= measured(answer["x"], truth["x"], columns["trial"], row, recipe)
         for values in zip(*(a.tolist() for a in columns.values()), strict=True):
             yield named | dict(zip(columns, values, strict=True))
 
@@ -105,23 +133,26 @@ def coverage(x_hat: Array, x_std: Array, x: Array, cell: Scenario) -> Array:
     return np.mean(within[:, ~rows | rows.all()], axis=1)
 
 
-def measure(metric: str, x_hat: Array, x: Array, where: str, trials: Array) -> Array:
-    values: list[float] = []
-    with own.running(metric, lambda: f"{where}, trial {trials[len(values)]}") as function:
-        for pair in zip(x_hat.copy(), x.copy(), strict=True):
-            value = np.asarray(function(*pair))
-            number = value.shape == () and value.dtype.kind in "biuf"
-            require(number, f"it returned {value.dtype} of the shape {value.shape}, not a number")
-            values.append(float(value))
-    return np.array(values)
+def measured(x_hat: Array, x: Array, trials: Array, row: Row, recipe: Row) -> Arrays:
+    """Return the column of each own metric, for the trials with these numbers."""
+
+    def column(metric: str) -> Array:
+        values: list[float] = []
+        where = spell(label(row))
+        with own.running(metric, lambda: f"{where}, trial {trials[len(values)]}") as function:
+            for trial, *pair in zip(trials.tolist(), x_hat.copy(), x.copy(), strict=True):
+                seed_globals(recipe["config"]["seed"], metric, trial)
+                value = np.asarray(function(*pair))
+                fault = f"it returned {value.dtype} of the shape {value.shape}, not a number"
+                require(value.shape == () and value.dtype.kind in "biuf", fault)
+                values.append(float(value))
+        return np.array(values)
+
+    return {name: column(metric) for name, metric in recipe["metrics"].items()}
 
 
 def seconds_per_trial(shards: list[Shard]) -> float | None:
     """Return the mean over the shards that have a time. Those from an archive have none."""
-    files = {shard: Path(shard.path).with_suffix(".json") for shard in shards}
+    files = {shard: Path(time_of(shard.path)) for shard in shards}
     times = {shard: load_json(str(f))["seconds"] for shard, f in files.items() if f.exists()}
     return sum(times.values()) / sum(s.stop - s.start for s in times) if times else None
-
-
-if __name__ == "__main__":
-    main(*sys.argv[1:])

@@ -1,40 +1,46 @@
 """Solve one dataset, and store the answers. The true locations are not even read."""
 
-import gc
 import json
-import sys
 import time
 from collections.abc import Callable, Iterator
 from functools import partial, wraps
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from blindpoly import Fit, fit
 from common import own
-from common.digest import stop_if_edited
 from common.environment import numerical_environment
 from common.package import Array
-from common.store import load_arrays, save_arrays, save_json
+from common.seeding import seed_globals
+from common.shards import record_of
+from common.store import checksums, load_arrays, save_json
+from common.tracking.watch import WATCH
 
 BLOCK = 1000  # trials at a time, which bounds the memory
 Given = dict[str, Array]
 
 
-def main(job_json: str, dataset: str, start: str, output: str) -> None:
-    job = json.loads(job_json)
-    given = load_arrays(dataset, "Y", "degree", "nominal", "known", "label")
-    if own.is_own(job["solver"]):
-        results, seconds = solve_with_own(given, job["solver"], job["options"], int(start))
-    else:
-        first = given | {name: given[name][:1] for name in ("Y", "known")}
-        list(solve(first, job["solver"], job["options"]))  # compile and import before the clock
-        results, seconds = timed(solve(given, job["solver"], job["options"]))
-    stop_if_edited(job)
+def main(recipe: dict[str, Any], dataset: str, time_file: str) -> dict[str, Any]:
+    WATCH.inherit(record_of(dataset))
+    given = load_arrays(dataset, "Y", "degree", "nominal", "known", "label", "job")
+    results, seconds = run(given, recipe["solver"], recipe["options"])
     # The time has a file of its own, so that the shard is the same byte for byte in every run.
-    save_json(str(Path(output).with_suffix(".json")), {"seconds": seconds})
-    save_arrays(output, answers(results) | {"environment": json.dumps(numerical_environment())})
+    save_json(time_file, {"seconds": seconds})
+    environment = json.dumps(numerical_environment())
+    return answers(results) | {"checksum": checksums(given["Y"]), "environment": environment}
+
+
+def run(given: Given, solver: str, options: dict[str, Any]) -> tuple[list[Fit], float]:
+    """Return the results, and the seconds that they took."""
+    if own.is_own(solver):
+        return solve_with_own(given, solver, options)
+    list(solve(first_trial(given), solver, options))  # compile and import before the clock
+    return timed(solve(given, solver, options))
+
+
+def first_trial(given: Given) -> Given:
+    return given | {name: given[name][:1] for name in ("Y", "known")}
 
 
 def solve(given: Given, solver: str | Callable[..., Any], options: dict[str, Any]) -> Iterator[Fit]:
@@ -44,16 +50,16 @@ def solve(given: Given, solver: str | Callable[..., Any], options: dict[str, Any
         yield fit(Y, int(given["degree"]), solver, given["nominal"], known, **options)
 
 
-def solve_with_own(
-    given: Given, name: str, options: dict[str, Any], start: int
-) -> tuple[list[Fit], float]:
-    trial = start - 1
+def solve_with_own(given: Given, name: str, options: dict[str, Any]) -> tuple[list[Fit], float]:
+    drawn = json.loads(str(given["job"]))
+    trial = drawn["start"] - 1
     with own.running(name, lambda: f"{given['label']}, trial {trial}") as function:
 
         @wraps(bound := partial(function, **options))  # an option may be called like one of fit's
         def counted(*arguments: Any, **offered: Any) -> Any:
             nonlocal trial
             trial += 1
+            seed_globals(drawn["seed"], str(given["label"]), trial)
             return bound(*arguments, **offered)
 
         return timed(solve(given, counted, {}))
@@ -72,9 +78,3 @@ def answers(results: list[Fit]) -> dict[str, Array]:
         parts = [r.details.get(name, np.full(len(r.x), np.nan)) for r in results]
         arrays[f"detail{index}"] = np.concatenate(parts)
     return arrays | {"status": arrays["status"].astype(str), "details": np.array(details, str)}
-
-
-if __name__ == "__main__":
-    gc.set_threshold(100_000)  # collecting among the objects of Numba costs a fifth of a short job
-    main(*sys.argv[1:])
-    gc.freeze()

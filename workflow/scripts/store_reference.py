@@ -4,14 +4,19 @@ import sys
 from pathlib import Path
 
 from common.package import write
+from common.references import REFERENCE_FILES
 
 
 def main(*names: str) -> None:
     for name in names:
         Path("reference", name).mkdir(parents=True, exist_ok=True)
-        for file in ("summary.csv", "comparison.csv", "provenance.json", "claims.md"):
-            if (source := Path("results", name, file)).exists():
-                write(Path("reference", name, file), source.read_bytes())
+        for file in REFERENCE_FILES:
+            source = Path("results", name, file)
+            target = Path("reference", name, file)
+            if source.exists():
+                write(target, source.read_bytes())
+            else:  # it would belong to an earlier study of this name
+                target.unlink(missing_ok=True)
     for source in Path("results/_outside").glob("*.csv"):
         Path("reference/outside").mkdir(exist_ok=True)
         write(Path("reference/outside", source.name), source.read_bytes())

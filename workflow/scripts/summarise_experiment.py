@@ -1,7 +1,5 @@
 """Reduce each solver's trials in each cell to one row, and compare the solvers in pairs."""
 
-import json
-import sys
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -26,8 +24,9 @@ UNDER_NOISE = [
 ]
 
 
-def main(recipe_path: str, trials_path: str, summary_path: str, latex_path: str) -> None:
-    recipe, summary, errors = json.loads(Path(recipe_path).read_bytes()), [], {}
+def main(recipe: Row, trials_path: str, summary_path: str, latex_path: str) -> None:
+    summary = []
+    errors = {}
     metrics = list(recipe["metrics"])
     for row, trials in zip(recipe["rows"], cell_by_cell(trials_path, recipe), strict=True):
         cell, solver = Scenario(**row["cell"]), (row["solver"], row["options"])
@@ -119,7 +118,3 @@ def with_intervals(**estimates: tuple[Any, ...]) -> Row:
 
 def rms(values: Array) -> Any:
     return np.sqrt(np.mean(values**2))
-
-
-if __name__ == "__main__":
-    main(*sys.argv[1:])

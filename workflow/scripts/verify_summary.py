@@ -1,67 +1,167 @@
-"""Compare summaries with their references, in the cells that both have. Fail if any differs.
+"""Compare fresh summaries with their references, in the cells that both have. Fail if any differs.
 
-Another CPU rounds differently. That changes the last digits of a success, and can tip a trial
-that is on the edge into failure. It does not change the draws, or how fast SCP descends.
+Another processor rounds differently. Most cells hardly notice, but where a problem is ill-posed,
+round-off decides how a trial ends. So a cell that is outside its tolerance is solved again with
+the last bit of its data changed at random, as in Monte Carlo arithmetic. It agrees with the
+reference if that moves it about as far.
 """
 
+import shutil
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
+import numpy as np
+
+import score_trials
+import solve_trials
+import summarise_experiment
 from common.cells import CELL, spell
-from common.store import SUCCESS, load_table
+from common.package import Array, Scenario
+from common.plan import FRESH
+from common.recipes import OFFERED, kept_recipe
+from common.references import reference_of
+from common.shards import read_covers
+from common.store import ADDED_TO_SUMMARY, SUCCESS, TAKEN, load_arrays, load_table
+from common.tracking import records
 
-REFERENCES = [Path("reference"), Path(__file__).parents[2] / "reference"]
 KEYS = ["solver", "options", *CELL, "trials"]
+DRAWS = 1e-9  # the relative tolerance of a number that no solver has touched
+ERRORS = 0.01  # that of an error, a bound or a metric
+ITERATIONS = 0.05
 TIPPED = 0.005  # the share of trials that may end the other way
+REPEATS = 20  # the most times that a cell is solved again
+MARGIN = 3  # a difference may be this many times the largest that round-off made in them
+Row = dict[str, Any]
 
 
-def tolerances(reference: Any) -> dict[str, float]:
-    return {
-        "median_clock_pne": 1e-9 * reference.median_clock_pne,
-        "median_jitter": 1e-9 * reference.median_jitter,
-        "success_rate": TIPPED,
-        "collapsed_rate": TIPPED,
-        # A failure is at worst about as wrong as the uncorrected clock.
-        "mean_pne": SUCCESS + TIPPED * reference.median_clock_pne,
-        "median_pne": SUCCESS + reference.median_pne,
-        "median_iterations": 0.05 * reference.median_iterations,
-    }
+class Difference(NamedTuple):
+    cell: str
+    column: str
+    found: float
+    expected: float
+    allowed: float
+
+    def is_within(self, more: float = 0) -> bool:
+        same = np.array_equal(self.found, self.expected, equal_nan=True)
+        gap = abs(self.found - self.expected)
+        return same or bool(np.isfinite(gap) and gap <= self.allowed + more)
+
+    def __str__(self) -> str:
+        expected = f"{self.expected:g} ± {self.allowed:.2g}"
+        return f"{self.cell}: {self.column} is {self.found:g}, not {expected}"
 
 
-def cells(path: Path | str) -> dict[str, Any]:
-    rows = load_table(str(path)).itertuples()
-    return {spell({key: getattr(row, key) for key in KEYS}): row for row in rows}
+def main(seed: str, *names: str) -> None:
+    failed = [name for name in names if not verify(name, int(seed))]
+    if failed or not names:
+        sys.exit(f"Not verified: {', '.join(failed) or 'there are no results'}")
+    shutil.rmtree(Path("results", FRESH))
 
 
-def differences(reference_path: Path | str, summary_path: Path | str) -> Iterator[str]:
-    old, new = cells(reference_path), cells(summary_path)
-    for cell in filter(old.__contains__, new):
-        for name, allowed in tolerances(old[cell]).items():
-            expected, found = getattr(old[cell], name), getattr(new[cell], name)
-            if not abs(found - expected) <= allowed + 1e-15:
-                yield f"{cell}: {name} is {found:g}, not {expected:g} ± {allowed:.2g}"
-
-
-def verify(summary: Path) -> bool:
-    name = summary.parent.name
-    references = (folder / name / summary.name for folder in REFERENCES)
-    if not (reference := next(filter(Path.exists, references), None)):
+def verify(name: str, seed: int) -> bool:
+    if not (reference := reference_of(name, seed)):
         print(f"{name} has no reference. The target `reference` stores one.")
         return False
-    old, new, found = cells(reference), cells(summary), list(differences(reference, summary))
-    for cell in sorted(old.keys() ^ new.keys()):
-        print(f"{cell}: only in {'the reference' if cell in old else 'this run'}")
+    summary = Path("results", FRESH, name, "summary.csv")
+    old = cells(reference)
+    new = cells(summary)
+    for what, before, after in [("cell", old, new), ("column", metrics(old), metrics(new))]:
+        for key in sorted(set(before) ^ set(after)):
+            print(f"The {what} {key}: only in {'the reference' if key in before else 'this run'}")
+    found = list(differences(reference, summary))
+    for index, cell in enumerate(new):
+        in_cell = [difference for difference in found if difference.cell == cell]
+        if in_cell and not is_round_off(in_cell, partial(solve_again, f"{FRESH}/{name}", index)):
+            print(*found[found.index(in_cell[0]) :], f"This run's table is {summary}.", sep="\n")
+            return False
     shared = len(old.keys() & new.keys())
     verdict = f"All {shared} cells agree" if shared else "No cell can be compared"
-    print(*found or [f"{name}: {verdict} with the reference."], sep="\n")
-    return bool(shared) and not found
+    sensitive = len({difference.cell for difference in found})
+    caveat = f", {sensitive} of them only as far as round-off moves them" if sensitive else ""
+    print(f"{name}: {verdict} with the reference{caveat}.")
+    return bool(shared)
 
 
-def main(*summaries: str) -> None:
-    if failed := [Path(path).parent.name for path in summaries if not verify(Path(path))]:
-        sys.exit(f"Not verified: {', '.join(failed)}")
+def cells(path: Path | str) -> dict[str, Row]:
+    rows: Any = load_table(str(path)).to_dict("records")
+    return {spell({key: row[key] for key in KEYS}): row for row in rows}
+
+
+def metrics(table: dict[str, Row]) -> list[str]:
+    """Return the columns of a summary that come from own metrics."""
+    columns = next(iter(table.values()))
+    averages = [name for name in columns if name.startswith(("mean_", "median_"))]
+    ours = {*TAKEN, *(name.removeprefix("median_") for name in ADDED_TO_SUMMARY)}
+    return [name for name in averages if name.partition("_")[2] not in ours]
+
+
+def differences(reference_path: Path | str, summary_path: Path | str) -> Iterator[Difference]:
+    old = cells(reference_path)
+    new = cells(summary_path)
+    shared_metrics = [name for name in metrics(old) if name in metrics(new)]
+    for cell in filter(old.__contains__, new):
+        for name, allowed in tolerances(old[cell], new[cell], shared_metrics).items():
+            difference = Difference(cell, name, new[cell][name], old[cell][name], allowed)
+            if not difference.is_within():
+                yield difference
+
+
+def tolerances(old: Row, new: Row, own_metrics: list[str]) -> dict[str, float]:
+    allowed = {name: DRAWS * old[name] + 1e-15 for name in ("median_clock_pne", "median_jitter")}
+    allowed |= dict.fromkeys(["success_rate", "collapsed_rate"], TIPPED + 1e-15)
+    allowed["median_iterations"] = ITERATIONS * old["median_iterations"]
+    for name in ["median_bound", *own_metrics]:
+        allowed[name] = ERRORS * abs(old[name])
+    errors = ["mean_pne", "median_pne"] + ["median_unaligned_pne"] * (old["known"] >= 2)
+    for name in errors:
+        # Without noise, what is left of a success is round-off.
+        exact = old["snr_db"] == np.inf and max(old[name], new[name]) < SUCCESS
+        allowed[name] = SUCCESS if exact else ERRORS * old[name]
+    # A trial that tips into failure is up to about twice as wrong as the uncorrected clock.
+    tipped = abs(new["success_rate"] - old["success_rate"])
+    allowed["mean_pne"] += 2 * tipped * old["median_clock_pne"]
+    return allowed
+
+
+def is_round_off(found: list[Difference], again: Callable[[int], Row]) -> bool:
+    unchanged = again(0)
+    if not all(d._replace(expected=unchanged[d.column]).is_within() for d in found):
+        print(f"{found[0].cell} does not repeat. Does it draw from a generator without a seed?")
+        return False
+    for summary in map(again, range(1, REPEATS + 1)):
+        found = [d for d in found if not d.is_within(MARGIN * abs(summary[d.column] - d.found))]
+        if not found:
+            return True
+    return False
+
+
+def solve_again(experiment: str, index: int, repeat: int) -> Row:
+    """Return one row of a summary. Each repeat has other round-off, except repeat 0."""
+    recipe = records.required(kept_recipe(f"{experiment}/score")).recipe
+    row = recipe["rows"][index]
+    cell = Scenario(**row["cell"])
+    options = score_trials.solver_of(row, recipe)["options"]
+    rng = np.random.default_rng(repeat)
+    last_bit = np.finfo(float).eps if repeat else 0
+
+    def rounded(values: Array) -> Array:
+        return values * (1 + last_bit * rng.integers(-1, 2, values.shape))
+
+    pieces = []
+    for shard in read_covers(OFFERED / experiment / "covers.json")[row["name"]]:
+        drawn = load_arrays(shard.dataset)
+        results, _ = solve_trials.run(drawn | {"Y": rounded(drawn["Y"])}, row["solver"], options)
+        answer = solve_trials.answers(results)
+        answer["x"] = rounded(answer["x"])
+        numbers = np.arange(shard.start, shard.stop)
+        measured = score_trials.measured(answer["x"], drawn["x"], numbers, row, recipe)
+        pieces.append(score_trials.score(answer, drawn, cell) | measured)
+    trials = {name: np.concatenate([piece[name] for piece in pieces]) for name in pieces[0]}
+    averages = summarise_experiment.averages(trials, list(recipe["metrics"]))
+    return summarise_experiment.summarise(trials, cell) | averages
 
 
 if __name__ == "__main__":
