@@ -5,6 +5,7 @@
 #   solvers     auto, likelihood, algebraic, scp, alternating, selection, or {name: scp, starts: 5}
 #   snr_db      signal-to-noise ratio; by default there is no noise
 #   known       how many true locations a solver is given
+#   inputs      files that your own functions read unseen by Python, such as HDF5
 # These take a built-in name, or FILE.py:FUNCTION for a function of your own, as `solvers` does:
 #   clock (paper, uniform, gaussian, drift), noise (gaussian, laplace, student), coefficients,
 #   metrics, figure (curves, error_map, success_map)

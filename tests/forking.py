@@ -2,6 +2,7 @@
 
 import atexit
 import os
+import sys
 
 
 def snakemake(folder, arguments, environment, log):
@@ -9,6 +10,7 @@ def snakemake(folder, arguments, environment, log):
 
     os.chdir(folder)
     os.environ.update(environment)
+    sys.path[:0] = filter(None, environment.get("PYTHONPATH", "").split(os.pathsep))
     output = os.open(log, os.O_WRONLY)
     for stream in (1, 2):
         os.dup2(output, stream)

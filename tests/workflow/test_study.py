@@ -184,9 +184,9 @@ def test_verify_solves_again_and_can_fail(study, old, new, message):
 
 
 def test_verify_catches_an_error_that_is_5_percent_off_but_not_a_metric_of_round_off(study):
-    study.edit("mine.py", "abs(x_hat - x).max()", "x_hat[0] / 3 * 3 - x_hat[0] + 1e-16")
+    study.edit("mine.py", "abs(x_hat - x).max()", "sum(x_hat - x_hat.mean())")
     table = pd.read_csv(study / "reference/noise/summary.csv")
-    table = table.assign(mean_worst=1.1e-16, median_worst=1e-16)
+    table = table.assign(mean_worst=1e-16, median_worst=1e-16)
     table.to_csv(study / "reference/noise/summary.csv", index=False)
     assert "only as far as round-off moves them" in study.run("verify").text
 
