@@ -197,8 +197,8 @@ class Experiment(Sweeps):
     def resolved(self) -> dict[str, Any]:
         """The experiment as a config again, with its defaults filled in and its sweeps in order."""
         variants = sorted(self.variants, key=lambda variant: variant != self.baseline)
-        return self.model_dump(exclude={"shapes", "solvers", "figure", "inputs"}) | {
-            "inputs": sorted(set(self.inputs)),
+        unused = set() if self.inputs else {"inputs"}
+        return self.model_dump(exclude={"shapes", "solvers", "figure", *unused}) | {
             "shapes": [dict(zip("NKL", size, strict=True)) for size in self.sizes],
             "solvers": [
                 {"name": v.name} | {k: [x] for k, x in sorted(v.given.items())} for v in variants
