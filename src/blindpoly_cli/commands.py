@@ -111,8 +111,9 @@ def dejitter(jitter: float | None, stamps: str, **shared: Any) -> None:
 def reproduce(directory: Path, arguments: tuple[str, ...]) -> None:
     """Run the experiments of DIR/config.yaml, and draw their figures there.
 
-    If there is no such file, ours is written, which explains its keys. By default only the paper's
-    experiment runs. Other targets are studies, archive, verify and notebooks.
+    If there is no such file, ours is written, which explains its keys. If the config has the
+    paper's experiment, only that runs by default. Other targets are studies, archive, reference,
+    verify and notebooks.
     """
     from .reproducing import run
 

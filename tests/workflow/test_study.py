@@ -188,6 +188,8 @@ def test_verify_catches_an_error_that_is_5_percent_off_but_not_a_metric_of_round
     table = pd.read_csv(study / "reference/noise/summary.csv")
     table = table.assign(mean_worst=1e-16, median_worst=1e-16)
     table.to_csv(study / "reference/noise/summary.csv", index=False)
+    assert "median_worst is" in study.run("verify", check=False).text  # one machine has no excuse
+    study.edit("reference/noise/provenance.json", '"cpu": "', '"cpu": "another ')
     assert "only as far as round-off moves them" in study.run("verify").text
 
     table.loc[1, "median_pne"] *= 1.05

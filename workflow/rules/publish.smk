@@ -14,13 +14,17 @@ rule archive:
         trials=[shard.path for name in FINISHED for shard in plan.shards(name)],
     log:
         "logs/archive.log",
+    params:
+        suffix="",
     message:
         "Writing the archive"
     shell:
-        '"$PYTHON" -Pm write_archive {rule} {input.results:q} 2> {log:q}'
+        '"$PYTHON" -Pm write_archive "{params.suffix}" {input.results:q} 2> {log:q}'
 
 
-use rule archive as archive_with_wheels
+use rule archive as archive_with_wheels with:
+    params:
+        suffix="-with-wheels",
 
 
 rule verify:

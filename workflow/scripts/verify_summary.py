@@ -1,9 +1,9 @@
 """Compare fresh summaries with their references, in the cells that both have. Fail if any differs.
 
-Another processor rounds differently. Most cells hardly notice, but where a problem is ill-posed,
-round-off decides how a trial ends. So a cell that is outside its tolerance is solved again with
-the last bit of its data changed at random, as in Monte Carlo arithmetic. It agrees with the
-reference if that moves it about as far.
+Another processor or library rounds differently. Most cells hardly notice, but where a problem is
+ill-posed, round-off decides how a trial ends. So if the reference was made elsewhere, a cell that
+is outside its tolerance is solved again with the last bit of its data changed at random, as in
+Monte Carlo arithmetic. It agrees with the reference if that moves it about as far.
 """
 
 import shutil
@@ -24,7 +24,7 @@ from common.plan import FRESH
 from common.recipes import OFFERED, kept_recipe
 from common.references import reference_of
 from common.shards import read_covers
-from common.store import ADDED_TO_SUMMARY, SUCCESS, TAKEN, load_arrays, load_table
+from common.store import ADDED_TO_SUMMARY, SUCCESS, TAKEN, load_arrays, load_json, load_table
 from common.tracking import records
 
 KEYS = ["solver", "options", *CELL, "trials"]
@@ -34,6 +34,7 @@ ITERATIONS = 0.05
 TIPPED = 0.005  # the share of trials that may end the other way
 REPEATS = 20  # the most times that a cell is solved again
 MARGIN = 3  # a difference may be this many times the largest that round-off made in them
+UNSEEDED = "Does it draw from a generator without a seed, or keep draws from trial to trial?"
 Row = dict[str, Any]
 
 
@@ -55,34 +56,53 @@ class Difference(NamedTuple):
 
 
 def main(seed: str, *names: str) -> None:
-    failed = [name for name in names if not verify(name, int(seed))]
-    if failed or not names:
-        sys.exit(f"Not verified: {', '.join(failed) or 'there are no results'}")
+    if not names:
+        sys.exit("Not verified: there are no results")
+    faults = [f"Not verified: {name}: {text}" for name in names for text in verify(name, int(seed))]
+    if faults:
+        sys.exit("\n".join(faults))
     shutil.rmtree(Path("results", FRESH))
 
 
-def verify(name: str, seed: int) -> bool:
+def verify(name: str, seed: int) -> list[str]:
+    """Return what is wrong, or else print how many cells agree."""
     if not (reference := reference_of(name, seed)):
-        print(f"{name} has no reference. The target `reference` stores one.")
-        return False
+        return ["it has no reference. The target `reference` stores one."]
     summary = Path("results", FRESH, name, "summary.csv")
     old = cells(reference)
     new = cells(summary)
     for what, before, after in [("cell", old, new), ("column", metrics(old), metrics(new))]:
         for key in sorted(set(before) ^ set(after)):
             print(f"The {what} {key}: only in {'the reference' if key in before else 'this run'}")
+    shared = len(old.keys() & new.keys())
+    if not shared:
+        return ["No cell can be compared with the reference."]
+
     found = list(differences(reference, summary))
+    made_elsewhere = environments(reference) != environments(summary)
+    excused = 0
     for index, cell in enumerate(new):
         in_cell = [difference for difference in found if difference.cell == cell]
-        if in_cell and not is_round_off(in_cell, partial(solve_again, f"{FRESH}/{name}", index)):
-            print(*found[found.index(in_cell[0]) :], f"This run's table is {summary}.", sep="\n")
-            return False
-    shared = len(old.keys() & new.keys())
-    verdict = f"All {shared} cells agree" if shared else "No cell can be compared"
-    sensitive = len({difference.cell for difference in found})
-    caveat = f", {sensitive} of them only as far as round-off moves them" if sensitive else ""
-    print(f"{name}: {verdict} with the reference{caveat}.")
-    return bool(shared)
+        if not in_cell:
+            continue
+        again = partial(solve_again, f"{FRESH}/{name}", index)
+        repeats = is_repeatable(in_cell, again(0))
+        if not (repeats and made_elsewhere and is_round_off(in_cell, again)):
+            advice = [] if repeats else [f"{cell} does not repeat. {UNSEEDED}"]
+            unexplained = map(str, found[found.index(in_cell[0]) :])
+            return [*unexplained, *advice, f"this run's table is {summary}"]
+        print(*in_cell, "    Round-off can move it this far.", sep="\n")
+        excused += 1
+    caveat = f", {excused} of them only as far as round-off moves them" if excused else ""
+    unmatched = f" {len(new) - shared} more could not be compared." if len(new) > shared else ""
+    print(f"{name}: All {shared} cells agree with the reference{caveat}.{unmatched}")
+    return []
+
+
+def environments(summary: Path) -> Any:
+    """Return the processors and libraries that solved a summary's trials, if they are known."""
+    provenance = summary.with_name("provenance.json")
+    return load_json(str(provenance)).get("solved_with") if provenance.exists() else None
 
 
 def cells(path: Path | str) -> dict[str, Row]:
@@ -126,11 +146,11 @@ def tolerances(old: Row, new: Row, own_metrics: list[str]) -> dict[str, float]:
     return allowed
 
 
+def is_repeatable(found: list[Difference], again: Row) -> bool:
+    return all(d._replace(expected=again[d.column]).is_within() for d in found)
+
+
 def is_round_off(found: list[Difference], again: Callable[[int], Row]) -> bool:
-    unchanged = again(0)
-    if not all(d._replace(expected=unchanged[d.column]).is_within() for d in found):
-        print(f"{found[0].cell} does not repeat. Does it draw from a generator without a seed?")
-        return False
     for summary in map(again, range(1, REPEATS + 1)):
         found = [d for d in found if not d.is_within(MARGIN * abs(summary[d.column] - d.found))]
         if not found:

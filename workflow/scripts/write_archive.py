@@ -24,8 +24,8 @@ from common.tracking.facts import Fact, Package, Present
 from common.tracking.places import ROOT
 
 
-def main(kind: str, *products: str) -> None:
-    """`kind` is the rule's name, and the products are the tables, figures and records to pack."""
+def main(suffix: str, *products: str) -> None:
+    """`suffix` is "-with-wheels" or empty. The products are the tables, figures and records."""
     names = [Path(path).parent.name for path in products if path.endswith("/summary.csv")]
     config = archived_config(names)
     shards = stored_trials(names)
@@ -37,11 +37,10 @@ def main(kind: str, *products: str) -> None:
     files = ours.source() | {path: Path(path) for path in [*products, *shards, *paths]}
     files = ours.with_references(files, names) | descriptions(config, names)
     theirs.refuse_clashes(own, files)
-    with_wheels = kind == "archive_with_wheels"
-    output = Path("dist", STEM + "-with-wheels" * with_wheels + ".tar.gz")
+    output = Path("dist", f"{STEM}{suffix}.tar.gz")
     with TemporaryDirectory() as temporary:
         scratch = Path(temporary)
-        files |= own | (ours.wheels(scratch) if with_wheels else {})
+        files |= own | (ours.wheels(scratch) if suffix else {})
         files |= theirs.restated(kept, [*files, "SHA256SUMS"], Present(config.own_parts))
         files["SHA256SUMS"] = checksums(files)
         unread = theirs.unread(facts, files)

@@ -23,19 +23,23 @@ def try_elsewhere(archive: Path, config: Config, names: list[str], unread: list[
     with tarfile.open(archive) as packed:
         packed.extractall(archive.parent, filter="data")
     folder = archive.parent / STEM
-    there = _tried(folder, folder, config, names)
+    remedy = "Keep what your code needs in this folder. Name it under `inputs` if Python does not"
+    remedy += " open it itself, as with HDF5 or another program's script."
+    remedy += f" Your code listed, but did not open: {', '.join(unread)}." if unread else ""
+    there = _tried(folder, folder, config, names, remedy)
     refuse_outside(there["outside"])
     differing = set(there["differing"])
-    unrepeatable = set(_tried(Path(), ROOT, config, names)["differing"]) if differing else set()
+    here = _tried(Path(), ROOT, config, names, remedy)["differing"] if differing else []
+    unrepeatable = set(here)
     if differing - unrepeatable:
-        remedy = "Name the files that they depend on under `inputs`."
-        remedy += f" They listed, but did not open: {', '.join(unread)}." if unread else ""
         reason = "These give another result in the unpacked archive:"
         refuse(reason, sorted(differing - unrepeatable), remedy)
     return sorted(unrepeatable)
 
 
-def _tried(folder: Path, root: Path, config: Config, names: list[str]) -> dict[str, Any]:
+def _tried(
+    folder: Path, root: Path, config: Config, names: list[str], remedy: str
+) -> dict[str, Any]:
     """Run `try_parts.py` in a folder, with the code in `root`."""
     code = [root / "workflow", root / "workflow/scripts", root / "src"]
     path = os.pathsep.join([*map(str, code), os.environ["PYTHONPATH"]])
@@ -52,7 +56,5 @@ def _tried(folder: Path, root: Path, config: Config, names: list[str]) -> dict[s
             errors="replace",
         )
         if done.returncode:
-            remedy = "Keep what your code needs in this folder. Name it under `inputs` if Python"
-            remedy += " does not open it itself, as with HDF5 or another program's script."
             refuse("Your code fails when it is unpacked:", done.stderr.splitlines(), remedy)
         return json.loads(report.read_bytes())
