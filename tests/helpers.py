@@ -5,7 +5,7 @@ import io
 import numpy as np
 
 from blindpoly import fit, pne, vandermonde
-from blindpoly._curves import fisher
+from blindpoly._numerics import fisher
 from blindpoly._paper.scenario import Scenario
 
 

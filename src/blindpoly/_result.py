@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._curves.regression import evaluate
+from ._paper.regression import evaluate
 from ._problem import Status
 from ._support.arrays import Array
 from ._support.numbers import as_locations
@@ -28,17 +28,37 @@ def _same(a: Any, b: Any) -> bool:
 
 @dataclass(eq=False)
 class Dejittered(_ComparedByValue):
-    """A recording on an even clock. Times are in the units of `nominal`.
+    """The result of `dejitter`: a recording on an even clock.
+
+    Times are in the units of `nominal`, or in seconds if that holds times.
 
     Attributes
     ----------
-    clock : N instants, evenly spaced between gaps
-    x, x_std : when each row was sampled, and the standard deviation of that
-    correction : x − clock, with all of its digits even where x is a Unix time
-    signal : the channels at `clock`, in the shape and units of Y
-    jitter : the RMS jitter as found or given; 0 if none was found
-    status : as in `Fit`
-    reason : why the status is not `converged`, and what was made of uneven stamps
+    clock : ndarray, shape (N,)
+        Instants that are evenly spaced between gaps.
+    x : ndarray, shape (N,)
+        When each row was sampled.
+    x_std : ndarray, shape (N,)
+        The standard deviation of `x`.
+    correction : ndarray, shape (N,)
+        x − clock, with all of its digits even where x is a Unix time.
+    signal : ndarray
+        The channels at `clock`, in the shape and units of Y.
+    jitter : float
+        The RMS jitter as found or given, or 0 if none was found.
+    status : Status
+        Only "converged" can be used.
+    reason : str
+        Why the status is not "converged", and how uneven timestamps were interpreted.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from blindpoly import dejitter
+    >>> t = np.arange(200) / 10
+    >>> result = dejitter(np.c_[np.sin(t), np.cos(2 * t)], nominal=t)
+    >>> print(result.status, result.jitter)
+    converged 0.0
     """
 
     clock: Array
@@ -53,18 +73,40 @@ class Dejittered(_ComparedByValue):
 
 @dataclass(eq=False)
 class Fit(_ComparedByValue):
-    """Locations and polynomials. In a batch, each field but `solver` gains a leading axis.
+    """The result of `fit`: locations and polynomials.
+
+    For a batch, every attribute but `solver` has a leading axis for the trials.
 
     Attributes
     ----------
-    x, x_std : the N locations and their standard deviations; NaN for a row that cannot be placed
-    coefficients : K × L, in increasing powers of `x`
-    residual : ‖Y − fitted‖ / ‖Y − column means‖
-    iterations : of the winning start; for `selection`, the nodes visited
-    status : a `Status`; only `converged` can be used
-    reason : why the status is not `converged`, and whether a warp was removed
-    degree, solver : as given, or as chosen
-    details : numbers of the solver's own, such as `jitter` and `warp_degree` for `auto`
+    x : ndarray, shape (N,)
+        The locations, with NaN for a row that is too empty to be placed.
+    x_std : ndarray, shape (N,)
+        Their standard deviations.
+    coefficients : ndarray, shape (K, L)
+        Each channel's polynomial, in increasing powers of `x`.
+    residual : float
+        ‖Y − fitted‖ / ‖Y − column means‖.
+    iterations : int
+        Of the winning start. For "selection", the nodes visited.
+    status : Status
+        Only "converged" can be used.
+    reason : str
+        Why the status is not "converged", and whether a warp was removed.
+    degree : int
+        As given, or as chosen.
+    solver : str
+        The solver's name.
+    details : dict
+        The solver's own numbers, such as "jitter" and "warp_degree" for "auto".
+
+    Examples
+    --------
+    >>> from blindpoly import fit, simulate
+    >>> draws = simulate(N=30, K=3, L=4, delta=1)
+    >>> result = fit(draws.Y[0], nominal=draws.nominal)
+    >>> print(result.status, result.degree, result.coefficients.shape)
+    converged 2 (3, 4)
     """
 
     x: Array
@@ -85,15 +127,35 @@ class Fit(_ComparedByValue):
         self._curve = curve
 
     def predict(self, x: ArrayLike) -> Array:
-        """Evaluate every channel at x. M locations give M × L, or trials × M × L in a batch.
+        """Evaluate every channel at new locations.
 
-        x holds numbers or times, as `nominal` does. This stays accurate far from the origin,
-        where `coefficients` cannot.
+        This stays accurate far from the origin, where `coefficients` loses digits.
+
+        Parameters
+        ----------
+        x : array_like, shape (M,)
+            Numbers or times, in the units of `Fit.x`.
+
+        Returns
+        -------
+        ndarray, shape (M, L)
+            The values of the channels. For a batch the shape is (trials, M, L).
+
+        Examples
+        --------
+        >>> from blindpoly import fit
+        >>> result = fit([[0], [1], [4], [9]], degree=2, known=[0, 1, 2, 3])
+        >>> result.predict([10]).round(6)
+        array([[100.]])
         """
         C, centre, half_width = self._curve
         x = as_locations(x, "x", finite=False)
         values = evaluate(C, (np.atleast_1d(x) - centre) / half_width)
         return values if x.ndim else values[..., 0, :]
+
+
+def join_reasons(*reasons: str) -> str:
+    return "; ".join(filter(None, reasons))
 
 
 def only_trial(batch: Fit) -> Fit:

@@ -7,7 +7,7 @@ from typing import Any
 import click
 import numpy as np
 
-from blindpoly._recordings.dejitter import correct
+from blindpoly._dejitter.dejitter import correct
 from blindpoly._result import Dejittered
 from blindpoly._support.checks import require
 from blindpoly._support.numbers import as_locations, split_locations

@@ -8,7 +8,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from blindpoly import dejitter
-from blindpoly._recordings import dejitter as module
+from blindpoly._dejitter import dejitter as module
 from common.recordings import tones
 from helpers import saved
 

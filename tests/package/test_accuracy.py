@@ -6,7 +6,7 @@ from scipy.linalg import subspace_angles
 from scipy.optimize import least_squares
 
 from blindpoly import fit, pne, vandermonde
-from blindpoly._curves.completion import complete
+from blindpoly._numerics.implicitisation import lower_powers
 from blindpoly._paper.metrics import align
 from blindpoly._paper.scenario import Scenario
 from helpers import bound, draw, solve, trial
@@ -134,6 +134,6 @@ def test_two_channels_are_enough_without_a_clock(K, L, delta, share):
 def test_completed_channels_span_the_lower_powers_of_a_long_recording(rng):
     x = rng.uniform(-1, 1, 50_000)  # an N × N matrix would take 20 GB
     Y = vandermonde(x, 5) @ rng.normal(size=(5, 2))
-    (basis,) = complete(np.linalg.qr(Y - Y.mean(axis=0)).Q[None], 4)
+    (basis,) = lower_powers(np.linalg.qr(Y - Y.mean(axis=0)).Q[None], 4)
     V = vandermonde(x, 4)[:, 1:]
     assert subspace_angles(basis, V - V.mean(axis=0)).max() < 1e-8

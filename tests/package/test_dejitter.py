@@ -6,14 +6,18 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 from blindpoly import dejitter
-from blindpoly._recordings import dejitter as module
-from blindpoly._recordings.clock import even_clock
-from blindpoly._recordings.filter import Filter, find_jitter
-from blindpoly._recordings.slopes import five_point
+from blindpoly._dejitter import dejitter as module
+from blindpoly._dejitter.autoregression import Filter, jitter_posterior
+from blindpoly._dejitter.derivatives import five_point
+from blindpoly._dejitter.even_clock import fit_even_clock
 from common.recordings import STRIDES, thinned, tones
 from helpers import rms
 
 DATA = tones(0, N=600)
+
+
+def even_clock(stamps):
+    return fit_even_clock(stamps, np.flatnonzero(np.diff(stamps, prepend=np.nan) != 0))
 
 
 def coverage(result, data):
@@ -29,7 +33,7 @@ def test_the_banded_solve_matches_dense_least_squares(rng):
 
     J = np.array([errors(np.zeros(12)) - errors(unit) for unit in np.eye(12)]).T
     covariance = np.linalg.inv(J.T @ J + np.eye(12) / 0.3**2)
-    found = find_jitter(X, D, filter, weights, 0.3)
+    found = jitter_posterior(X, D, filter, weights, 0.3)
     assert_allclose(found.j, covariance @ J.T @ errors(np.zeros(12)), atol=1e-9)
     assert_allclose(np.cov(found.draw_errors(40_000, rng)), covariance, atol=2e-3)
 

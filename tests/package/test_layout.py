@@ -8,9 +8,9 @@ from importlib.util import resolve_name
 from project import ROOT
 
 PACKAGE = ROOT / "src/blindpoly"
-LAYERS = ["_support", "_paper", "_problem", "_curves", "_judging", "_solvers", "_result"]
-LAYERS += ["_fitting", "_recordings", "__init__"]
-APART = {"_recordings": {"_support", "_problem", "_result"}}
+LAYERS = ["_support", "_paper", "_problem", "_numerics", "_bayes", "_diagnostics", "_solvers"]
+LAYERS += ["_result", "_fitting", "_dejitter", "__init__"]
+APART = {"_dejitter": {"_support", "_problem", "_result"}}
 
 
 def imports(file):

@@ -9,8 +9,8 @@ from scipy.interpolate import CubicSpline
 from scipy.signal import lfilter
 
 from blindpoly import Dejittered, dejitter
-from blindpoly._recordings.roughness import _roughness
-from blindpoly._recordings.trend import _whittaker
+from blindpoly._dejitter.roughness import roughness
+from blindpoly._dejitter.trend import whittaker
 from common.recordings import KINDS, STRIDES, between_rows, stamped, tones
 from helpers import rms
 
@@ -25,12 +25,12 @@ def waves(x):
 def test_roughness_is_the_residual_of_a_polynomial_fit(rng):
     t, X = np.sort(rng.uniform(0, 9, 9)), rng.normal(size=(9, 2))
     residuals = [np.polyfit(t[n : n + 4], X[n : n + 4], 2, full=True)[1] for n in range(6)]
-    assert_allclose(_roughness(X, t, 3), residuals, rtol=1e-5)
+    assert_allclose(roughness(X, t, 3), residuals, rtol=1e-5)
 
 
 def test_the_smoother_matches_dense_algebra(rng):
     y, used, D = rng.normal(size=12), rng.random(12) < 0.7, np.diff(np.eye(12), 2, axis=0)
-    assert_allclose(_whittaker(y, used, 7), np.linalg.solve(np.diag(used) + 7 * D.T @ D, used * y))
+    assert_allclose(whittaker(y, used, 7), np.linalg.solve(np.diag(used) + 7 * D.T @ D, used * y))
 
 
 @pytest.mark.parametrize("kind", KINDS)

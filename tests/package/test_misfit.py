@@ -74,10 +74,10 @@ def test_one_curved_channel_is_not_taken_for_a_line():
 
 
 @pytest.mark.parametrize("guided", [False, True])
-def test_a_degree_that_noise_has_hidden_is_no_misfit(guided):
+def test_a_degree_that_noise_has_hidden_is_no_misfit_and_shows_on_the_clock(guided):
     cell, draws = draw(3, 4, snr_db=10, trials=6)
     result = fit(draws.Y, None, "likelihood", cell.nominal if guided else None)
-    assert (result.degree == 1).any()
+    assert (result.degree == 2).all() == guided
     assert "misfit" not in list(result.status)
 
 

@@ -5,7 +5,8 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
 from blindpoly import pascal, pne, vandermonde
-from blindpoly._paper.model import differentiation, subspace_cost, subspace_gradient
+from blindpoly._paper.model import differentiation
+from blindpoly._paper.scp import subspace_cost, subspace_gradient
 from blindpoly._support.arrays import left_singular, qr
 
 shifts = st.floats(-3, 3)

@@ -10,7 +10,7 @@ from numpy.polynomial import Polynomial
 from scipy.optimize import minimize_scalar
 
 from blindpoly import fit, pne
-from blindpoly._paper.model import subspace_cost, subspace_gradient
+from blindpoly._paper.scp import subspace_cost, subspace_gradient
 from blindpoly._solvers import _compile
 from blindpoly._solvers._scp_kernel import _minimise_on_segment
 from helpers import draw, solve, trial

@@ -33,7 +33,7 @@ EDITS = {
         PAPER | EXAMPLE | {"solve_trials": 2},
     ),
     "a part of auto": (
-        f"{SOLVERS}/_auto_warp.py",
+        "src/blindpoly/_bayes/sampling.py",
         "\ndef ",
         "\nA = 1\ndef ",
         OTHER | EXAMPLE | {"solve_trials": 1, "plot_paper": 1},
@@ -47,7 +47,7 @@ EDITS = {
     "the score": ("workflow/scripts/score_trials.py", "<= 1.96", "<= 2", TABLES),
     "the style": ("workflow/style.mplstyle", "font.size: 8", "font.size: 9", PLOTS),
     "a chart": ("workflow/charts/curves.py", "= 24", "= 12", {"plot_experiment": 1}),
-    "dejitter": ("src/blindpoly/_recordings/estimate.py", "ROUNDS = 10", "ROUNDS = 9", {}),
+    "dejitter": ("src/blindpoly/_dejitter/estimation.py", "ROUNDS = 10", "ROUNDS = 9", {}),
     "the reader": ("src/blindpoly_cli/tables/text.py", "\ndef ", "\nA = 1\ndef ", {}),
     "the command line": ("src/blindpoly_cli/plots.py", "= 10", "= 9", {}),
 }

@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 
 from common import drawing
 from common.drawing import CELL, decibels, groups, split_option
-from common.package import LAWS
+from common.package import DISTRIBUTIONS
 
 MAX_PANELS = 24
 GUIDES = {
@@ -21,13 +21,13 @@ GUIDES = {
 
 
 def draw(summary: pd.DataFrame, trials_path: str) -> Figure:
-    numbers = [key for key in CELL if key not in LAWS]
+    numbers = [key for key in CELL if key not in DISTRIBUTIONS]
     tables = dict.fromkeys(numbers, summary)
     tables |= {name: split_option(summary, name) for name in drawing.numeric_options(summary)}
     if all(table[name].nunique() == 1 for name, table in tables.items()):
-        tables |= dict.fromkeys(LAWS, summary)
+        tables |= dict.fromkeys(DISTRIBUTIONS, summary)
     x = max(tables, key=lambda name: tables[name][name].nunique())
-    summary, laws = tables[x], [key for key in LAWS if key != x]
+    summary, laws = tables[x], [key for key in DISTRIBUTIONS if key != x]
     facets = [key for key in numbers if key != x and summary.groupby(x)[key].nunique().max() > 1]
     lines = ["solver", "options"]
     noisy = np.isfinite(summary.snr_db).all()  # then each cell has bounds of its own to show
@@ -65,7 +65,7 @@ def _metrics(table: pd.DataFrame) -> list[str]:
 
 def _panel(axes: Axes, table: pd.DataFrame, x: str, lines: list[str], metric: str) -> None:
     values = np.sort(table[x].dropna().unique())
-    if x in LAWS or np.isinf(values).any():  # as with no noise: space the values evenly
+    if x in DISTRIBUTIONS or np.isinf(values).any():  # as with no noise: space the values evenly
         table = table.assign(
             **{x: table[x].map(dict(zip(values, range(len(values)), strict=True)))}
         )

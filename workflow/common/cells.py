@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from . import own
-from .package import KEYS, LAWS, Array, Scenario, checked_draws, faults_of_laws
+from .package import DISTRIBUTIONS, KEYS, Array, Scenario, checked_draws, faults_of_distributions
 from .seeding import global_state, seed_globals
 
 CELL = [key for key in KEYS if key not in ("low", "high")]  # the domain cannot be swept
@@ -33,7 +33,9 @@ def with_own_laws(cell: Scenario, trials: str) -> Scenario:
         with own.running(getattr(cell, key), lambda: f"{spell(labels(cell))}, {trials}") as law:
             return _repeatably(lambda p: checked_draws(key, law(p.copy()), p), p)
 
-    laws: Any = {key: partial(apply, key) for key in LAWS if own.is_own(getattr(cell, key))}
+    laws: Any = {
+        key: partial(apply, key) for key in DISTRIBUTIONS if own.is_own(getattr(cell, key))
+    }
     return replace(cell, **laws)
 
 
@@ -54,8 +56,8 @@ def _repeatably(law: Callable[[Array], Array], p: Array) -> Array:
 
 def warnings_of_laws(cells: list[Scenario]) -> Iterator[str]:
     """Try each own law on each shape. One that fails here is left to its job, which says where."""
-    different = {(c.N, c.K, c.L, *(getattr(c, key) for key in LAWS)): c for c in cells}
+    different = {(c.N, c.K, c.L, *(getattr(c, key) for key in DISTRIBUTIONS)): c for c in cells}
     for cell in different.values():
         with suppress(SystemExit):
-            for key, fault in faults_of_laws(with_own_laws(cell, "")):
+            for key, fault in faults_of_distributions(with_own_laws(cell, "")):
                 yield f"the {key} {getattr(cell, key)} {fault}"

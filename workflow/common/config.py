@@ -25,10 +25,10 @@ from . import own
 from .cells import CELL, DEFAULTS
 from .inputs import files_of
 from .package import (
+    DISTRIBUTIONS,
     KEYS,
-    LAWS,
     Scenario,
-    check_cell,
+    check_scenario,
     check_shape,
     checked,
     require,
@@ -93,7 +93,7 @@ Sweep = Annotated[Some[T], AfterValidator(lambda values: sorted(set(values)))]
 
 def _sweep(key: str) -> Any:
     """Return the type of one of a cell's keys in the config."""
-    kind = str if key in LAWS else Whole if get_args(KEYS[key].type)[0] is int else Real
+    kind = str if key in DISTRIBUTIONS else Whole if get_args(KEYS[key].type)[0] is int else Real
     return Sweep[Annotated[kind, AfterValidator(partial(_value_of, key))]]  # type: ignore
 
 
@@ -147,7 +147,7 @@ class Experiment(Sweeps):
         jobs, each = 0, prod(map(len, [*self.worlds.values(), self.variants]))
         for N, K, L in self.sizes:
             try:
-                check_cell(cell := Scenario(N, K, L, **greatest))
+                check_scenario(cell := Scenario(N, K, L, **greatest))
                 check_shape(cell, built_in)
             except ValueError as error:
                 raise ValueError(f"shapes: N = {N}, K = {K}, L = {L} cannot run: {error}") from None
@@ -187,7 +187,7 @@ class Experiment(Sweeps):
     @property
     def own_parts(self) -> list[str]:
         """All that the experiment names as FILE.py:FUNCTION."""
-        laws = [law for key in LAWS for law in getattr(self, key)]
+        laws = [law for key in DISTRIBUTIONS for law in getattr(self, key)]
         solvers = [variant.name for variant in self.variants]
         return sorted(set(filter(own.is_own, [*laws, *solvers, *self.metrics, self.figure])))
 

@@ -8,26 +8,26 @@ from typing import Any
 
 import numpy as np
 
-from blindpoly._paper.laws import LAWS
+from blindpoly._paper.distributions import DISTRIBUTIONS
 from blindpoly._paper.metrics import align
 from blindpoly._paper.scenario import Scenario, checked_draws
-from blindpoly._paper.simulate import KEYS, check_cell, checked, faults_of_laws
+from blindpoly._paper.simulate import KEYS, check_scenario, checked, faults_of_distributions
 from blindpoly._support.arrays import Array
 from blindpoly._support.checks import require, spelt_number, suggest
 from blindpoly_cli.files import atomic, exact_floats, inert, write
 
 __all__ = [
+    "DISTRIBUTIONS",
     "KEYS",
-    "LAWS",
     "Array",
     "Scenario",
     "align",
     "atomic",
-    "check_cell",
+    "check_scenario",
     "checked",
     "checked_draws",
     "exact_floats",
-    "faults_of_laws",
+    "faults_of_distributions",
     "inert",
     "require",
     "spelt_number",
@@ -45,7 +45,7 @@ def solver_options(name: str, given: Mapping[str, Any]) -> tuple[dict[str, Any],
 
 
 def check_own_options(function: Callable[..., Any], name: str, given: Mapping[str, Any]) -> None:
-    from blindpoly._fitting.function import check_options
+    from blindpoly._fitting.own_function import check_options
 
     check_options(function, name, given)
 
@@ -64,7 +64,7 @@ def bounds(cell: Scenario, x: Array, clean: Array, sigma: Array) -> tuple[Array,
     """Return the least RMS error of an unbiased solver, and of one that may lean on the clock."""
     if not sigma.any() or cell.known == cell.N:
         return np.zeros(len(x)), np.zeros(len(x))
-    from blindpoly._curves.fisher import bound
+    from blindpoly._numerics.fisher import bound
 
     truth = x, clean, cell.K, sigma, cell.known_rows
     return bound(*truth), bound(*truth, cell.jitter) if cell.jitter else np.zeros(len(x))

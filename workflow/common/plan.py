@@ -15,7 +15,7 @@ from . import outside, own
 from .cells import DEFAULTS, labels, spell
 from .config import Config, Experiment
 from .digest import digest
-from .package import LAWS, Scenario
+from .package import DISTRIBUTIONS, Scenario
 from .recipes import kept_recipe, present
 from .shards import Shard, Store
 from .tracking.places import ROOT
@@ -111,7 +111,7 @@ class Plan:
 
     def _draws(self, cell: Scenario, experiment: Experiment) -> str:
         recipe = {"cell": asdict(cell), "seed": self.config.seed}
-        recipe |= _inputs(experiment, [getattr(cell, key) for key in LAWS])
+        recipe |= _inputs(experiment, [getattr(cell, key) for key in DISTRIBUTIONS])
         return _register(self.draws, spell(labels(cell)).replace("=", ""), recipe)
 
     def _recipes(self, name: str, experiment: Experiment) -> dict[str, Any]:

@@ -13,7 +13,7 @@ from zipfile import BadZipFile
 import numpy as np
 
 from .cells import CELL, DEFAULTS
-from .package import LAWS, atomic, exact_floats, inert, write
+from .package import DISTRIBUTIONS, atomic, exact_floats, inert, write
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -99,7 +99,7 @@ def load_table(path: str) -> "pd.DataFrame":
     unmeasured = ADDED_TO_TRIALS if "trial" in table else ADDED_TO_SUMMARY
     absent = ADDED | dict.fromkeys(unmeasured if version == 1 else [], np.nan)
     table = table.assign(**{n: absent[n] for n in LATER if n in absent and n not in table})
-    for key in ["solver", "options", *LAWS]:
+    for key in ["solver", "options", *DISTRIBUTIONS]:
         table[key] = table[key].replace({text: _as_typed(text) for text in table[key].unique()})
     return table
 

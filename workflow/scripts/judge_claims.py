@@ -15,7 +15,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from common.cells import spell
-from common.package import LAWS, write
+from common.package import DISTRIBUTIONS, write
 from common.store import SUCCESS, load_table, save_table
 
 
@@ -47,7 +47,7 @@ def main(
     summary = load_table(summary_path)
     cells = summary.query("solver == 'scp' and N == 30 and K == 3 and L == 3 and snr_db == inf")
     cells = cells[cells.known == 0]
-    laws = cells[list(LAWS)].to_dict("records")
+    laws = cells[list(DISTRIBUTIONS)].to_dict("records")
     spelt = [f"{text} {spell(law)}".strip() for text, law in zip(cells.options, laws, strict=True)]
     settings = pd.Series(spelt, cells.index, dtype=object)
     variants = sorted(dict.fromkeys(settings), key=bool) or [""]

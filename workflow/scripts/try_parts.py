@@ -21,7 +21,7 @@ import solve_trials
 from common import own
 from common.archive.theirs import is_present
 from common.config import parse_config
-from common.package import LAWS
+from common.package import DISTRIBUTIONS
 from common.plan import Plan, Row
 from common.shards import record_of
 from common.store import SAME_DATA, checksums, load_arrays, load_table
@@ -71,7 +71,7 @@ def try_row(row: Row, recipe: dict[str, Any], stored: dict[Any, Any]) -> Iterato
     draws = {"cell": asdict(row.cell), "seed": recipe["config"]["seed"]}
     drawn = generate_dataset.main(draws, "0", str(shard.stop))
     if not np.allclose(checksums(drawn["Y"]), answer["checksum"], rtol=SAME_DATA, atol=0):
-        yield from filter(own.is_own, (getattr(row.cell, key) for key in LAWS))
+        yield from filter(own.is_own, (getattr(row.cell, key) for key in DISTRIBUTIONS))
     x_hat = answer["x"][:1]
     if own.is_own(solver := row.variant.name):
         (result,), _ = solve_trials.run(

@@ -1,1 +1,1 @@
-"""`fit`: arguments → degree → gaps → solver → verdict → units."""
+"""The public function `fit`. Start at `fit.py`."""

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._paper.model import MAX_DEGREE, MAX_ENTRIES
+from .._problem import count_anchors
 from .._support.arrays import Array
 from .._support.checks import is_whole, require
 from .._support.numbers import as_channels, as_locations, as_nominal
@@ -20,16 +21,21 @@ class Data(NamedTuple):
     nominal: Array | None  # (B, N)
     known: Array  # (N,), NaN where unknown
     rows: Array  # (N,) the index by which the user knows each row
+    lost_anchor: int | None = None  # a row left out, whose known location was needed
 
     def trials(self, chosen: slice) -> "Data":
         nominal = None if self.nominal is None else self.nominal[chosen]
         return self._replace(Y=self.Y[chosen], nominal=nominal)
 
     def only(self, rows: Array) -> "Data":
-        """Return some rows. A clock that does not advance over them is no clock."""
-        nominal = None if self.nominal is None else self.nominal[:, rows]
-        nominal = nominal if nominal is not None and np.ptp(nominal, axis=1).all() else None
-        return Data(self.Y[:, rows], nominal, self.known[rows], self.rows[rows])
+        """Return some rows. The clock is dropped if it does not advance over them."""
+        nominal = None
+        if self.nominal is not None and np.ptp(self.nominal[:, rows], axis=1).all():
+            nominal = self.nominal[:, rows]
+        lost_anchor = None
+        if count_anchors(self.known[rows]) < min(count_anchors(self.known), 2):
+            lost_anchor = np.setdiff1d(self.rows[np.isfinite(self.known)], self.rows[rows])[0]
+        return Data(self.Y[:, rows], nominal, self.known[rows], self.rows[rows], lost_anchor)
 
     @property
     def complete(self) -> Array:
@@ -44,6 +50,18 @@ def channels(Y: Any) -> Array:
     return Y
 
 
+def batch(Y: Array, degree: Any, nominal: Any, known: Any) -> Data:
+    Y = Y if Y.ndim == 3 else Y[None]
+    B, N, L = Y.shape
+    check_size(N, L, 1 if degree is None else degree)
+    if nominal is not None:
+        nominal = np.broadcast_to(np.add(*as_nominal(nominal, (B, N))), (B, N))
+        require(np.ptp(nominal, axis=1).all(), "nominal is constant")
+    known = np.full(N, np.nan) if known is None else as_locations(known, "known")
+    require(known.shape == (N,), f"known needs one entry for each of {N} rows, not {known.shape}")
+    return Data(Y, nominal, known, np.arange(N))
+
+
 def check_size(N: int, L: int, degree: Any) -> None:
     require(
         is_whole(degree) and 1 <= degree <= MAX_DEGREE,
@@ -55,7 +73,8 @@ def check_size(N: int, L: int, degree: Any) -> None:
 
 
 def check_rows(data: Data, degree: int) -> None:
-    complete, needed = data.complete, degree + 1 + np.isnan(data.known[data.complete]).any()
+    complete = data.complete
+    needed = degree + 1 + np.isnan(data.known[complete]).any()
     require(
         complete.sum() >= needed,
         f"too few samples: degree {degree} needs at least {needed} rows"
@@ -67,17 +86,3 @@ def threads(workers: Any) -> int:
     valid = isinstance(workers, int) and (workers > 0 or workers == -1)
     require(valid, "workers must be ≥ 1 or -1")
     return workers if workers > 0 else os.cpu_count() or 1
-
-
-def nominal_locations(nominal: Any, B: int, N: int) -> Array | None:
-    if nominal is None:
-        return None
-    u = np.add(*as_nominal(nominal, (B, N)))
-    require((np.ptp(u, axis=-1) > 0).all(), "nominal is constant")
-    return np.broadcast_to(u, (B, N))
-
-
-def known_locations(known: Any, N: int) -> Array:
-    x = np.full(N, np.nan) if known is None else as_locations(known, "known")
-    require(x.shape == (N,), f"known needs one entry for each of {N} rows, not {x.shape}")
-    return x

@@ -1,23 +1,25 @@
-"""The public entry point."""
+"""There is one way through `fit`: arguments → solve → diagnose → units."""
 
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._judging.degree import PATIENCE
+from .._diagnostics.status import diagnose
+from .._problem import Status
 from .._result import Fit, concatenate, only_trial
-from .._support.arrays import CACHE
+from .._support.arrays import BLOCK_ENTRIES
 from .._support.checks import require
 from . import arguments, units
 from .arguments import Data
-from .gaps import fit_with_gaps
-from .solving import Solver
+from .empty_cells import fit_with_empty_cells
+from .solver import Solver
 
-SAMPLE = 5000  # rows that are enough to choose a degree from
+DEGREE_SAMPLE = 5000  # rows that are enough to choose a degree from; tuned
 
 
 def fit(
@@ -34,60 +36,100 @@ def fit(
 
     Parameters
     ----------
-    Y : (N, L), a row for each sample and a column for each channel, or (trials, N, L).
-        NaN marks an empty cell.
-    degree : K − 1. Chosen from the data if omitted.
-    solver : auto, likelihood, algebraic, scp, alternating or selection. Or a function
-        f(Y, degree, nominal, **options) for one trial, which returns x, or a dict with `x` and
-        further numbers for `details`. It also gets `known` and a seeded `rng` if it names them.
-    nominal : (N,) the intended locations, in any units. `auto` weighs them against the data, and
-        local solvers start there.
-    known : (N,) locations to hold fixed, with NaN where unknown.
-    workers : threads for a batch, or −1 for one on each core. Results do not depend on it.
-    options : the solver's own, such as `jitter`, `warp`, `max_iterations`, `starts` and `grid`.
+    Y : array_like, shape (N, L) or (trials, N, L)
+        A row for each sample, and a column for each channel. NaN marks an empty cell.
+    degree : int, optional
+        The degree K − 1 of the polynomials. By default it is chosen from the data, up to 10.
+    solver : str or callable, default "auto"
+        One of "auto", "likelihood", "algebraic", "scp", "alternating" and "selection". Or a
+        function ``f(Y, degree, nominal, **options)`` for one trial, which returns x, or a dict with
+        "x" and further numbers for `Fit.details`. If it has an argument named `known` or `rng`, it
+        also gets the known locations or a seeded generator.
+    nominal : array_like, shape (N,) or (trials, N), optional
+        The intended locations, as numbers in any units or as times. "auto" uses them as a prior,
+        and the local solvers start there.
+    known : array_like, shape (N,), optional
+        Locations to hold fixed, with NaN where unknown.
+    workers : int, default 1
+        Threads for a batch, or −1 for one on each core. Results do not depend on it.
+    **options
+        The solver's own, such as `jitter`, `warp`, `max_iterations`, `starts` and `grid`.
 
     Returns
     -------
-    A `Fit`. Check its `status`. The shift and scale of `x` come from `known`, else from the grid
-    of `selection`, else from `nominal`. With none of them `x` spans [−1, 1] and its first entry
-    is not above its last.
+    Fit
+        The locations and the polynomials. Check its `status` before you use them.
 
     Raises
     ------
-    ValueError for a bad argument, or a shape that the solver cannot take.
+    ValueError
+        For a bad argument, or for a shape that the solver cannot take.
+
+    See Also
+    --------
+    dejitter : For a long recording of a signal that is no polynomial.
+
+    Notes
+    -----
+    The data decide x only up to shift and scale. Those come from `known`, else from the grid of
+    "selection", else from `nominal`. With none of them, x spans [−1, 1] and its first entry is not
+    above its last.
+
+    Examples
+    --------
+    Two quadratics are sampled at six locations, of which the first and the last are known:
+
+    >>> import numpy as np
+    >>> from blindpoly import fit
+    >>> x = np.array([0, 0.9, 2.2, 2.8, 4.1, 5])
+    >>> Y = np.c_[1 + x**2, 3 + 2 * x - x**2]
+    >>> result = fit(Y, degree=2, known=[0, np.nan, np.nan, np.nan, np.nan, 5])
+    >>> print(result.status)
+    converged
+    >>> result.x.round(6)
+    array([0. , 0.9, 2.2, 2.8, 4.1, 5. ])
+    >>> result.coefficients[:, 1].round(6)
+    array([ 3.,  2., -1.])
     """
     Y = arguments.channels(Y)
-    batch = Y if Y.ndim == 3 else Y[None]
-    B, N, L = batch.shape
-    arguments.check_size(N, L, 1 if degree is None else degree)
-    nominal = arguments.nominal_locations(nominal, B, N)
-    data = Data(batch, nominal, arguments.known_locations(known, N), np.arange(N))
+    data = arguments.batch(Y, degree, nominal, known)
     fit_chunk = partial(_fit_chunk, Solver.of(solver, options), degree)
     threads = arguments.threads(workers)
 
-    # Trials with empty cells or a degree of their own have shapes of their own.
+    # A trial with empty cells, or with a degree of its own, has its own shape and so goes alone.
+    B, N, L = data.Y.shape
     alone = degree is None or not data.complete.all()
-    size = 1 if alone else min(max(CACHE // (N * L), 1), -(-B // threads))
+    size = 1 if alone else min(max(BLOCK_ENTRIES // (N * L), 1), -(-B // threads))
     chunks = (data.trials(slice(first, first + size)) for first in range(0, B, size))
     with ThreadPoolExecutor(threads) as pool:
         parts = list((map if threads == 1 else pool.map)(fit_chunk, chunks))
     return concatenate(parts) if Y.ndim == 3 else only_trial(parts[0])
 
 
-def _fit_chunk(solver: Solver, degree: int | None, data: Data) -> Fit:
-    arguments.check_rows(data, int(degree or 1))
-    K = 1 + int(degree or _choose_degree(solver, data.only(data.complete)))
-    fit_whole = partial(solver.fit, K=K, spare=0 if degree else PATIENCE)  # noise can hide a degree
-    return fit_whole(data) if data.complete.all() else fit_with_gaps(fit_whole, data)
+def _fit_chunk(solver: Solver, given_degree: int | None, data: Data) -> Fit:
+    arguments.check_rows(data, int(given_degree or 1))
+    degree = int(given_degree or _choose_degree(solver, data.only(data.complete)))
+    fit_complete = partial(_fit_complete, solver, degree, given_degree is None)
+    return fit_complete(data) if data.complete.all() else fit_with_empty_cells(fit_complete, data)
+
+
+def _fit_complete(solver: Solver, degree: int, degree_was_chosen: bool, data: Data) -> Fit:
+    """Fit a batch that has no empty cell."""
+    problem, unit = units.remove(data, degree + 1)
+    problem = replace(problem, degree_was_chosen=degree_was_chosen, lost_anchor=data.lost_anchor)
+    solution = solver.solve(problem, data)
+    diagnosis = diagnose(problem, solution)
+    solution = solution.final(problem, misfit=diagnosis.status == Status.MISFIT)
+    return units.restore(data, unit, problem, solution, diagnosis, solver.name)
 
 
 def _choose_degree(solver: Solver, data: Data) -> int:
     Y = data.Y[0]
-    different = np.unique(Y[:, np.ptp(Y, axis=0) > 0], axis=1).shape[1]
+    different_channels = np.unique(Y[:, np.ptp(Y, axis=0) > 0], axis=1).shape[1]
     require(
-        different != 1 or np.isfinite(data.known).all(),
+        different_channels != 1 or np.isfinite(data.known).all(),
         "one channel, or duplicates of one, cannot show a degree or decide x; give a degree",
     )
-    if len(Y) > SAMPLE:  # spread over the values of Y, so that the order of the rows is moot
-        data = data.only(np.lexsort(Y.T)[np.linspace(0, len(Y) - 1, SAMPLE).astype(int)])
-    return solver.choose_degree(units.strip(data, 2)[0])
+    if len(Y) > DEGREE_SAMPLE:  # spread over the values of Y, so that its order does not matter
+        data = data.only(np.lexsort(Y.T)[np.linspace(0, len(Y) - 1, DEGREE_SAMPLE).astype(int)])
+    return solver.choose_degree(units.remove(data, K=2)[0])

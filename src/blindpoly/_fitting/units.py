@@ -2,72 +2,74 @@
 
 import numpy as np
 
-from .._curves.regression import fitted
+from .._diagnostics.status import Diagnosis
+from .._numerics.fisher import standard_deviations
+from .._numerics.frames import pin_to_known
 from .._paper.metrics import align
-from .._paper.model import pascal
+from .._paper.regression import monomial_coefficients, regress
 from .._problem import Problem, Solution, count_anchors
-from .._result import Fit
-from .._support.arrays import Array, column_squares, ratio, to_unit
+from .._result import Fit, join_reasons
+from .._support.arrays import Array, centred, column_squares, half_width, ratio, to_unit
 from .arguments import Data
 
 
-def strip(data: Data, K: int) -> tuple[Problem, Array]:
+def remove(data: Data, K: int) -> tuple[Problem, Array]:
     """Return the problem, and the unit of Y."""
     # Scaling by a power of two is exact, and keeps every square within range.
-    unit = np.ldexp(1.0, np.frexp(np.abs(data.Y).max(axis=(1, 2), keepdims=True))[1] - 1)
+    exponent = np.frexp(np.abs(data.Y).max(axis=(1, 2), keepdims=True))[1]
+    unit = np.ldexp(1.0, exponent - 1)
     return Problem.of(data.Y / unit, K, data.nominal, data.known, data.rows), unit
 
 
-def restore(data: Data, unit: Array, problem: Problem, solution: Solution, solver: str) -> Fit:
-    curve = fitted(problem, solution)
-    origin, offsets = _frame(data, solution)
-    ends = np.stack([curve.t.argmin(axis=1), curve.t.argmax(axis=1)], axis=1)
-    first, last = np.split(np.take_along_axis(offsets, ends, axis=1), 2, axis=1)
-    centre, half_width = origin + (first + last) / 2, np.where(first == last, 1, (last - first) / 2)
-    stretch = ratio(np.abs(last - first), np.ptp(solution.x, axis=1, keepdims=True))
-    variation = column_squares(problem.Y - problem.Y.mean(axis=1, keepdims=True)).sum(axis=1)
+def restore(
+    data: Data, unit: Array, problem: Problem, solution: Solution, diagnosis: Diagnosis, solver: str
+) -> Fit:
+    x = solution.x
+    rows = np.isfinite(data.known)
+    if problem.anchors == 1:  # these rows are known to share one location
+        x = np.where(rows, x[:, rows].mean(axis=1, keepdims=True), x)
+    origin, offsets = (np.zeros((len(x), 1)), x) if solution.on_grid else _fix_frame(x, data)
+    rows_moved = rows.sum() > min(problem.anchors, 2) and not solution.on_grid
+    curve = regress(offsets, problem.Y, problem.K) if rows_moved else solution.fitted(problem)
+
+    # The curve's t runs from −1 to 1, in the direction of x or against it.
+    first = np.take_along_axis(offsets, curve.t.argmin(axis=1, keepdims=True), axis=1)
+    last = np.take_along_axis(offsets, curve.t.argmax(axis=1, keepdims=True), axis=1)
+    centre = origin + (first + last) / 2
+    width = np.where(first == last, 1, (last - first) / 2)
     with np.errstate(over="ignore", invalid="ignore"):  # extreme units have no finite answer
         C = curve.C * unit
-        coefficients = _powers(C, centre[:, 0], half_width[:, 0])
+        coefficients = monomial_coefficients(C, centre[:, 0], width[:, 0])
+    variation = column_squares(centred(problem.Y, axis=1)).sum(axis=1)
     return Fit(
-        x=np.where(np.isnan(data.known), origin + offsets, data.known),
-        x_std=solution.x_std * stretch,
+        x=np.where(rows, data.known, origin + offsets),
+        x_std=standard_deviations(problem, solution)
+        * ratio(np.abs(last - first) / 2, half_width(x)),
         coefficients=coefficients,
         residual=np.sqrt(ratio(curve.rss, variation)),
         iterations=solution.iterations,
-        status=solution.status,
-        reason=solution.reason,
-        degree=np.full(len(offsets), problem.K - 1),
+        status=diagnosis.status,
+        reason=np.array(list(map(join_reasons, diagnosis.reason, solution.note)), dtype=object),
+        degree=np.full(len(x), problem.K - 1),
         solver=solver,
         details=solution.details,
-        curve=(C, centre, half_width),
+        curve=(C, centre, width),
     )
 
 
-def _frame(data: Data, solution: Solution) -> tuple[Array, Array]:
-    """Fix shift and scale. Return x as an origin and offsets, which keeps a timestamp's digits."""
-    x, known, rows = solution.x, data.known, np.isfinite(data.known)
-    origin = np.zeros((len(x), 1))
-    if solution.on_grid:
-        return origin, x
-    if count_anchors(known) >= 2:
-        origin += known[rows][0]
-        return origin, align(x, known - origin, rows)
+def _fix_frame(x: Array, data: Data) -> tuple[Array, Array]:
+    """Fix shift and scale. Return an origin and offsets, which keeps the digits of a Unix time."""
+    rows = np.isfinite(data.known)
+    if count_anchors(data.known) >= 2:
+        origin = data.known[rows][0]
+        return origin, pin_to_known(x, data.known - origin)
     if data.nominal is None:
+        origin = np.zeros(1)
         x = to_unit(x)
         x = np.where(x[:, :1] > x[:, -1:], -x, x)
     else:
         origin = data.nominal[:, :1]
         x = align(x, data.nominal - origin)
     if rows.any():
-        return np.full_like(origin, known[rows][0]), x - x[:, rows][:, :1]
+        return data.known[rows][0], x - x[:, rows][:, :1]
     return origin, x
-
-
-def _powers(C: Array, centre: Array, half_width: Array) -> Array:
-    """Convert Chebyshev coefficients in (x − centre)/half_width to coefficients of powers of x."""
-    K = C.shape[1]
-    to_powers = np.eye(K)  # row k holds T_k = 2t·T_(k−1) − T_(k−2)
-    for k in range(2, K):
-        to_powers[k] = 2 * np.roll(to_powers[k - 1], 1) - to_powers[k - 2]
-    return pascal(K, -centre / half_width, 1 / half_width) @ (to_powers.T @ C)

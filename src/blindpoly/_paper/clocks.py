@@ -1,7 +1,7 @@
-"""The laws of the jitter.
+"""The distributions of the jitter.
 
-A law maps uniform numbers in (0, 1), of shape (trials, N), to x − u in units of δT/2. Each has the
-root mean square `RMS`, which is that of the paper's law.
+Each is a function that maps uniform numbers in (0, 1), of shape (trials, N), to x − u in units of
+δT/2. All have the root mean square `RMS`, which is that of the paper's truncated Gaussian.
 """
 
 from collections.abc import Callable
@@ -11,8 +11,8 @@ import numpy as np
 
 from .._support.arrays import Array, centred
 
-Law = Callable[[Array], Array]
-CLOCKS: dict[str, Law] = {}
+Distribution = Callable[[Array], Array]
+CLOCKS: dict[str, Distribution] = {}
 TAIL = NormalDist().cdf(-1)
 RMS = (1 - 2 * NormalDist().pdf(1) / (1 - 2 * TAIL)) ** 0.5
 
@@ -22,10 +22,10 @@ def quantile(p: Array) -> Array:
     return np.fromiter(map(NormalDist().inv_cdf, p.flat), float, p.size).reshape(p.shape)
 
 
-def clock(law: Law) -> Law:
-    """Offer a law to the config, under the name of its function."""
-    CLOCKS[law.__name__] = law
-    return law
+def clock(distribution: Distribution) -> Distribution:
+    """Offer a distribution to the config, under the name of its function."""
+    CLOCKS[distribution.__name__] = distribution
+    return distribution
 
 
 @clock

@@ -1,15 +1,12 @@
-"""The paper's matrices and its subspace cost, in its notation.
-
-L polynomials with K coefficients each are sampled at the same N locations x, which gives the
-N × L matrix Y = V(x)W. Arrays may carry leading batch axes throughout the package.
-"""
+"""The paper's matrices V, D and T. Arrays may have leading batch axes throughout the package."""
 
 from math import comb
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._support.arrays import Array, outside
+from .._support.arrays import Array
+from .._support.checks import require
 from .._support.numbers import as_locations
 
 MAX_DEGREE = 20
@@ -17,7 +14,27 @@ MAX_ENTRIES = 2 * 10**8  # of the largest array, which then takes 1.6 GB
 
 
 def vandermonde(x: ArrayLike, K: int) -> Array:
-    """Return V(x), whose K columns are 1, x, …, x^(K−1). Shape (..., N) gives (..., N, K)."""
+    """Return the Vandermonde matrix V(x), whose columns are 1, x, …, x^(K−1).
+
+    Parameters
+    ----------
+    x : array_like, shape (..., N)
+        The locations.
+    K : int
+        The number of columns, which is the degree plus one.
+
+    Returns
+    -------
+    ndarray, shape (..., N, K)
+        V(x), so that ``V @ W`` samples the polynomials whose coefficients are the columns of W.
+
+    Examples
+    --------
+    >>> from blindpoly import vandermonde
+    >>> vandermonde([2, 3], 3)
+    array([[1., 2., 4.],
+           [1., 3., 9.]])
+    """
     _check_order(K)
     return as_locations(x, "x", finite=False)[..., None] ** np.arange(K)
 
@@ -28,9 +45,30 @@ def differentiation(K: int) -> Array:
 
 
 def pascal(K: int, t0: ArrayLike, t1: ArrayLike) -> Array:
-    """Return the generalised Pascal matrix T of Theorem 1, for which V(x)T = V(t0 + t1·x).
+    """Return the generalised Pascal matrix T, for which V(x)T = V(t0 + t1·x).
 
-    Entry (i, j) is the coefficient of x^i in (t0 + t1·x)^j.
+    Parameters
+    ----------
+    K : int
+        The size of the matrix.
+    t0, t1 : float or array_like
+        The shift and the scale. Arrays give a batch of matrices.
+
+    Returns
+    -------
+    ndarray, shape (..., K, K)
+        Entry (i, j) is the coefficient of x^i in (t0 + t1·x)^j.
+
+    Notes
+    -----
+    By the paper's Theorem 1, no other matrix maps every Vandermonde matrix to another one. As
+    V(x)W = V(x)T·T⁻¹W, the data decide x only up to shift and scale.
+
+    Examples
+    --------
+    >>> from blindpoly import pascal, vandermonde
+    >>> vandermonde([2], 3) @ pascal(3, t0=1, t1=10)
+    array([[  1.,  21., 441.]])
     """
     _check_order(K)
     i, j = np.indices((K, K))
@@ -38,18 +76,6 @@ def pascal(K: int, t0: ArrayLike, t1: ArrayLike) -> Array:
     return binomials * vandermonde(t0, K)[..., np.maximum(j - i, 0)] * vandermonde(t1, K)[..., i]
 
 
-def subspace_cost(x: Array, U: Array) -> Array:
-    """Return f(x) = ½‖PV(x)‖², where P = I − UUᵀ and U is an orthonormal N × K basis."""
-    return 0.5 * np.sum(outside(U, vandermonde(x, U.shape[-1])) ** 2, axis=(-2, -1))
-
-
-def subspace_gradient(x: Array, U: Array) -> Array:
-    """Return the gradient of f from the appendix: diag(PV DᵀVᵀ)."""
-    K = U.shape[-1]
-    V = vandermonde(x, K)
-    return np.sum(outside(U, V) * (V @ differentiation(K)), axis=-1)
-
-
 def _check_order(K: int) -> None:
-    if not isinstance(K, int | np.integer) or K < 1:
-        raise ValueError(f"K must be a whole number of at least 1, not {K!r}")
+    valid = isinstance(K, int | np.integer) and K >= 1
+    require(valid, f"K must be a whole number of at least 1, not {K!r}")

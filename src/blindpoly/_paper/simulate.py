@@ -1,4 +1,4 @@
-"""The workflow's draws as a public function, and the checks of a cell that the two share."""
+"""The public function `simulate`, and the checks of a scenario, which the workflow uses too."""
 
 import warnings
 from collections.abc import Iterator
@@ -10,11 +10,13 @@ from typing import Any, get_args
 import numpy as np
 
 from .._support.checks import is_whole, require, suggest
-from .laws import LAWS
+from .distributions import DISTRIBUTIONS
 from .model import MAX_ENTRIES
 from .scenario import Draws, Scenario
 
 KEYS = {field.name: field for field in fields(Scenario)}
+TEST_DRAWS = 10**5  # on which a user's distribution is tried
+RMS_TOLERANCE = 0.1  # by which its root mean square may differ from 1 without a warning
 
 
 def simulate(
@@ -29,41 +31,74 @@ def simulate(
     domain: tuple[float, float] = (-3.0, 3.0),
     **keys: Any,
 ) -> Draws:
-    """Return the first trials of one cell of an experiment, exactly as the workflow draws them.
+    """Draw trials of the paper's experiment, exactly as the workflow does.
 
     Parameters
     ----------
-    N, K, L : samples, coefficients of each polynomial, and channels.
-    delta : the jitter δ. Under the paper's clock a sample moves by up to δ/2 periods.
-    snr_db : the signal-to-noise ratio. By default there is no noise.
-    trials, seed, domain : as in the config.
-    keys : `known`, and the laws `clock`, `noise` and `coefficients`. A law is a name, or a function
-        of an array of uniform numbers.
+    N, K, L : int
+        The numbers of samples, of coefficients in each polynomial, and of channels.
+    delta : float
+        The jitter δ. Under the paper's clock, a sample moves by up to δ/2 periods.
+    snr_db : float, optional
+        The signal-to-noise ratio in dB. By default there is no noise.
+    trials : int, default 1
+        How many trials to draw. More trials leave the first ones as they are.
+    seed : int, default 2023
+        The seed, as in a config.
+    domain : tuple of float, default (-3, 3)
+        The first and the last nominal location.
+    **keys
+        `known` is how many true locations are given away. `clock`, `noise` and `coefficients` are
+        distributions: a built-in name, or a function of an array of uniform numbers.
 
     Returns
     -------
-    The fields `x`, `W`, `Y`, `sigma` and `known`, with a row for each trial, and `nominal`.
+    x : ndarray, shape (trials, N)
+        The true locations. This and the others are the fields of a named tuple.
+    W : ndarray, shape (trials, K, L)
+        The coefficients.
+    Y : ndarray, shape (trials, N, L)
+        The samples, with their noise.
+    sigma : ndarray, shape (trials,)
+        The standard deviation of the noise.
+    nominal : ndarray, shape (N,)
+        The even clock.
+    known : ndarray, shape (trials, N)
+        The locations that are given away, with NaN for the others.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from blindpoly import simulate, vandermonde
+    >>> draws = simulate(N=30, K=3, L=4, delta=1, trials=5)
+    >>> draws.Y.shape
+    (5, 30, 4)
+    >>> np.allclose(draws.Y, vandermonde(draws.x, 3) @ draws.W)
+    True
     """
     require(np.shape(domain) == (2,), "domain must be (low, high)")
     given = {"N": N, "K": K, "L": L, "delta": delta, "low": domain[0], "high": domain[1]}
     given |= {"snr_db": np.inf if snr_db is None else snr_db} | keys
-    cell = Scenario(**{key: checked(key, value) for key, value in given.items()})
-    check_cell(cell)
+    scenario = Scenario(**{key: checked(key, value) for key, value in given.items()})
+    check_scenario(scenario)
     require(is_whole(seed) and seed >= 0, f"seed must be a whole number from 0, not {seed!r}")
-    most = MAX_ENTRIES // (cell.N * max(cell.K, cell.L))
+    most = MAX_ENTRIES // (scenario.N * max(scenario.K, scenario.L))
     require(is_whole(trials) and 1 <= trials <= most, f"trials must be from 1 to {most:,}")
-    draws = cell.draw(seed, 0, trials)
-    for key, fault in faults_of_laws(cell):
-        warnings.warn(f"the law given as {key} {fault}", stacklevel=2)
+    draws = scenario.draw(seed, 0, trials)
+    for key, fault in faults_of_distributions(scenario):
+        warnings.warn(f"the distribution given as {key} {fault}", stacklevel=2)
     return draws
 
 
 def checked(key: str, value: Any) -> Any:
-    """Return the value of one of a cell's keys, or raise ValueError."""
+    """Return the value of one of a scenario's keys, or raise ValueError."""
     require(key in KEYS, f"unknown argument {key!r}; {suggest(key, KEYS)}")
-    if key in LAWS:
-        named = isinstance(value, str) and value in LAWS[key]
-        require(named or callable(value), f"unknown {key} {value!r}; {suggest(value, LAWS[key])}")
+    if key in DISTRIBUTIONS:
+        named = isinstance(value, str) and value in DISTRIBUTIONS[key]
+        require(
+            named or callable(value),
+            f"unknown {key} {value!r}; {suggest(value, DISTRIBUTIONS[key])}",
+        )
         return value
     kind, least, most = get_args(KEYS[key].type)
     right = is_whole(value) if kind is int else isinstance(value, Real)
@@ -72,23 +107,23 @@ def checked(key: str, value: Any) -> Any:
     return kind(value)
 
 
-def check_cell(cell: Scenario) -> None:
-    require(cell.N > cell.K, "N must be above K")
-    require(cell.known <= cell.N, "known must be at most N")
-    require(cell.low < cell.high, "domain must be [low, high]")
+def check_scenario(scenario: Scenario) -> None:
+    require(scenario.N > scenario.K, "N must be above K")
+    require(scenario.known <= scenario.N, "known must be at most N")
+    require(scenario.low < scenario.high, "domain must be [low, high]")
 
 
-def faults_of_laws(cell: Scenario) -> Iterator[tuple[str, str]]:
-    """Try each law that is a function on evenly spread numbers, and yield what is wrong with it."""
-    for key, shape in cell.shapes.items():
-        if not callable(getattr(cell, key)):
+def faults_of_distributions(scenario: Scenario) -> Iterator[tuple[str, str]]:
+    """Try the user's own distributions on evenly spread numbers, and yield what is wrong."""
+    for key, shape in scenario.shapes.items():
+        if not callable(getattr(scenario, key)):
             continue
-        count = max(10**5 // prod(shape), 2) * prod(shape)
+        count = max(TEST_DRAWS // prod(shape), 2) * prod(shape)
         p = ((np.random.default_rng(0).permutation(count) + 0.5) / count).reshape(-1, *shape)
-        drawn = cell.apply(key, p)
+        drawn = scenario.apply(key, p)
         size = np.sqrt(np.mean(drawn**2))
-        if key != "coefficients" and abs(size - 1) > 0.1:
+        if key != "coefficients" and abs(size - 1) > RMS_TOLERANCE:
             scale = "delta" if key == "clock" else "snr_db"
             yield key, f"has an RMS of {size:.3g}, not 1, so {scale} misstates its size"
-        if not np.allclose(cell.apply(key, p[:1]), drawn[:1]):
+        if not np.allclose(scenario.apply(key, p[:1]), drawn[:1]):
             yield key, "does not depend on a trial's own numbers alone, so its draws do not repeat"

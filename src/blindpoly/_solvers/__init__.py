@@ -3,10 +3,10 @@
 ``solve(problem: Problem, options: Options) -> Solution``
 ``Options`` (optional), a subclass of `BaseOptions`
 ``check(N, K, L, options)`` (optional), which raises ValueError for a shape that it cannot take
-``choose_degree(problem) -> int`` (optional), in place of the one in `_judging/degree.py`
+``choose_degree(problem) -> int`` (optional), in place of the one in `_diagnostics/degree.py`
 
-A solver says how its own search ended. Whether the answer can be trusted is decided later, in
-`_judging/verdict.py`. A file that starts with `_` is no solver but a part of one.
+A solver reports how its own search ended. Whether the answer can be trusted is decided afterwards,
+in `_diagnostics/`. A file whose name starts with `_` is a helper, not a solver.
 """
 
 import importlib

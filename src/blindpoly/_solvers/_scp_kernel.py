@@ -1,4 +1,4 @@
-"""The iteration of `scp.py`, compiled. The tests hold the two to the same steps.
+"""The iteration of `_paper/scp.py`, compiled. The tests hold the two to the same steps.
 
 Write the step as x + t·d, where d = x̂ − x and t = 1 − α. Column k of V is then x^k + Σ_j t^j A_kj
 with A_kj = C(k, j) x^(k−j) d^j, which gives the coefficients of f in t.
@@ -19,7 +19,9 @@ from numba.extending import intrinsic
 from .._support.arrays import Array
 from ._compile import compiled
 
-PADDING = 8  # zero samples change no sum, and spare the vector loops their scalar tails
+PADDING = 8  # N is padded to a multiple of this with zeros, so that the loops vectorise to the end
+NEWTON_TOLERANCE = 1e-8  # relative; convergence is quadratic, so one more step gives every digit
+MAX_NEWTON_STEPS = 100  # enough for bisection alone
 
 # Sums may be reordered and fused, which vectorising needs. Nothing else of fast-math is allowed.
 _FLAGS: dict[str, Any] = {"fastmath": {"reassoc", "contract"}, "error_model": "numpy"}
@@ -32,7 +34,8 @@ def iterate(
     """Do what `scp.iterate` does."""
     N, K = U.shape
     padded = np.zeros((K + 1, N + -N % PADDING))
-    padded[:K, :N], padded[K, :N] = U.T, x
+    padded[:K, :N] = U.T
+    padded[K, :N] = x
     iterations, finished = _kernel(K)(padded[:K], padded[K], p, radius, decay, tolerance, budget)
     return padded[K, :N], iterations, finished
 
@@ -40,28 +43,37 @@ def iterate(
 @cache
 def _kernel(K: int) -> Callable[..., tuple[int, bool]]:
     """Compile the iteration for one K. It updates x in place."""
-    SQUARE, CUBE, TERMS = K * K, K * K * K, 2 * K - 1
+    SQUARE = K**2
+    CUBE = K**3
+    TERMS = 2 * K - 1  # of f as a polynomial in t
 
     def descend(
         U: Array, x: Array, p: float, radius: float, decay: float, tolerance: float, budget: int
     ) -> tuple[int, bool]:
-        N = len(x)
-        R, d = np.zeros((K, N)), np.zeros(N)
-        line, work = np.zeros(TERMS), np.zeros((TERMS + 3, TERMS + 1))
-        UV, RA = carray(_stack(SQUARE), (K, K)), carray(_stack(SQUARE), (K, K))
-        UA, AA = carray(_stack(CUBE), (K, K, K)), carray(_stack(CUBE), (K, K, K))
+        R = np.zeros((K, len(x)))
+        d = np.zeros(len(x))
+        line = np.zeros(TERMS)
+        work = np.zeros((TERMS + 3, TERMS + 1))
+        UV = carray(_stack(SQUARE), (K, K))
+        RA = carray(_stack(SQUARE), (K, K))
+        UA = carray(_stack(CUBE), (K, K, K))
+        AA = carray(_stack(CUBE), (K, K, K))
         scratch = carray(_stack(K), K), UA, AA, RA
-        t, length, previous, iteration = 0.0, np.inf, np.inf, 0
+        t = 0.0
+        length = previous_cost = np.inf
+        iteration = 0
         while True:
             _move(K, U, x, t, d, UV)
             cost, slope = _linearise(K, U, x, UV, R, d)
-            finished = t * length <= tolerance or cost >= previous or slope == 0
+            finished = t * length <= tolerance or cost >= previous_cost or slope == 0
             if finished or iteration == budget:
                 return iteration, finished
             scale, length = _trust_region_step(d, slope, p, radius)
             _restrict_to_line(K, U, x, scale, d, R, scratch, line)
             t = _minimise_on_segment(TERMS - 1, line, work)
-            previous, radius, iteration = cost, radius * decay, iteration + 1
+            previous_cost = cost
+            radius *= decay
+            iteration += 1
 
     # Numba names cache files after the function, and jobs with different K must not race for one.
     descend.__qualname__ = f"descend_K{K}"
@@ -101,7 +113,9 @@ def _linearise(K: int, U: Array, x: Array, UV: Array, R: Array, g: Array) -> tup
     """Second pass: set R = PV(x) and the gradient g. Return the cost and ‖g‖²."""
     cost = slope = 0.0
     for n in range(len(x)):
-        location, power, gradient = x[n], 1.0, 0.0
+        location = x[n]
+        power = 1.0
+        gradient = 0.0
         for k in range(1, K):
             residual = power * location
             for i in range(K):
@@ -148,7 +162,7 @@ def _restrict_to_line(
                 UA[k, j, i] = AA[k, j, i] = 0.0
     for n in range(len(x)):
         d[n] *= scale
-    # The last column has half of the sums. All at once, they overflow the 16 registers of AVX2.
+    # The sums do not all fit in the 16 registers of AVX2. Half of them belong to the last column.
     _sum_terms(K, 1, K - 1, U, x, d, R, scratch)
     _sum_terms(K, K - 1, K, U, x, d, R, scratch)
     for j in range(2 * K - 1):
@@ -172,7 +186,8 @@ def _sum_terms(
     """Add the samples up, for the columns k from `first` to `stop` − 1."""
     a, UA, AA, RA = scratch
     for n in range(len(x)):
-        location, step = x[n], d[n]
+        location = x[n]
+        step = d[n]
         for j in range(K):
             a[j] = 1.0 if j == 0 else 0.0
         for k in range(1, stop):
@@ -195,7 +210,8 @@ def _minimise_on_segment(degree: int, c: Array, work: Array) -> float:
 
     Nearly always, Descartes' rule of signs shows that the derivative has at most one root there.
     """
-    slope, signs = work[1], work[0]
+    signs = work[0]
+    slope = work[1]
     for j in range(degree):
         signs[j] = slope[j] = (j + 1) * c[j + 1]
     for i in range(degree - 1):  # substitute t = 1/(1 + s), which maps (0, ∞) onto (0, 1)
@@ -219,9 +235,12 @@ def _minimise_among_roots(degree: int, c: Array, work: Array) -> float:
     for order in range(1, degree):
         for j in range(degree - order + 1):
             work[order, j] = (j + 1) * work[order - 1, j + 1]
-    roots, count = work[degree + 1], 0
+    roots = work[degree + 1]
+    count = 0
     for order in range(degree - 1, 0, -1):
-        derivative, low, found = work[order], 0.0, 0
+        derivative = work[order]
+        low = 0.0
+        found = 0
         roots[count] = 1.0
         for i in range(count + 1):
             high = roots[i]
@@ -244,20 +263,25 @@ def _root(degree: int, c: Array, low: float, high: float) -> float:
     t = low
     value, slope = _horner(degree, c, t)
     rising = value < 0
-    for _ in range(100):
+    for _ in range(MAX_NEWTON_STEPS):
         step = value / slope
-        if abs(step) <= 1e-8 * t:  # convergence is quadratic, so this step completes the digits
+        if abs(step) <= NEWTON_TOLERANCE * t:
             return t - step
         t = t - step if low < t - step < high else (low + high) / 2
         value, slope = _horner(degree, c, t)
-        low, high = (t, high) if (value < 0) == rising else (low, t)
+        if (value < 0) == rising:
+            low = t
+        else:
+            high = t
     return t
 
 
 @njit(forceinline=True, **_FLAGS)
 def _horner(degree: int, c: Array, t: float) -> tuple[float, float]:
     """Return the value and the slope at t of the polynomial c."""
-    value, slope = c[degree], 0.0
+    value = c[degree]
+    slope = 0.0
     for j in range(degree - 1, -1, -1):
-        value, slope = value * t + c[j], slope * t + value
+        slope = slope * t + value
+        value = value * t + c[j]
     return value, slope

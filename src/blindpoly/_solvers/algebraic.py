@@ -1,6 +1,6 @@
-"""x by linear algebra alone, with no start and no search. `_curves/algebraic.py` derives it."""
+"""The closed form of `_numerics/closed_form.py`: linear algebra alone, with no search."""
 
-from .._curves.algebraic import locate
+from .._numerics.closed_form import closed_form
 from .._problem import Claim, Problem, Solution, Status
 from .._support.checks import require
 from . import BaseOptions
@@ -12,7 +12,7 @@ def check(N: int, K: int, L: int, options: BaseOptions) -> None:
 
 
 def solve(problem: Problem, options: BaseOptions) -> Solution:
-    solution = Solution(locate(problem.U[:, :, : problem.K - 1]), claim=Claim.FORMULA)
+    solution = Solution(closed_form(problem.U[:, :, : problem.K - 1]), claim=Claim.FORMULA)
     reason = "algebraic needs K − 1 independent channels and 2K − 1 different samples"
     solution.flag(~problem.determined, Status.UNIDENTIFIABLE, reason)
     return solution

@@ -1,147 +1,141 @@
-"""The default: `likelihood` if the data are exact or there is no clock, and else the clock weighed.
+"""The default solver: maximum likelihood on exact data, and else the clock as a prior.
 
-Under noise the likelihood's x can be far worse than the clock that it started from. So `nominal`
-counts as evidence, in these steps:
-
-1. Search for a jitter, and keep the clock unless the data show one (`_auto_jitter.py`).
-2. Remove a smooth warp (`_auto_warp.py`), or else hold the known rows.
-3. Pass the verdict, with each channel's noise as learned. A misfit falls back on the clock.
-4. Where a row may lie on either of two branches, take the posterior's mean instead of its mode.
+Under noise, the maximum likelihood x can be far worse than the clock that it started from. So where
+there is a clock u, we take x = u + jitter as a prior, and estimate the size of the jitter and of
+each channel's noise from the data. `_with_prior` lists the stages, which are in `_bayes/`.
 """
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
+from pydantic import Field
 
-from .._curves.completion import completable, traces_a_curve
-from .._curves.descent import descend
-from .._curves.fisher import deviations, in_frame
-from .._curves.regression import fitted
-from .._curves.sampling import in_doubt, sample
-from .._curves.significance import CLEAR
-from .._curves.warp import unwarp
-from .._curves.weighing import Weighed, in_clock_frame
-from .._judging.verdict import judge
-from .._paper.metrics import align
-from .._problem import ROUND_OFF, Problem, Solution, Status
-from .._support.arrays import Array, qr
+from .._bayes.jitter import estimate_jitter, jitter_limits
+from .._bayes.known_rows import KnownRows, hold_known_rows
+from .._bayes.map_estimate import MapEstimate
+from .._bayes.sampling import is_multimodal, posterior_moments
+from .._bayes.warps import detect_warps, remove_warps
+from .._numerics.fisher import standard_deviations
+from .._numerics.frames import in_clock_frame
+from .._numerics.implicitisation import may_be_exact
+from .._numerics.least_squares import SIDE_BUDGET, least_squares
+from .._paper.regression import Curve
+from .._problem import ROUND_OFF, Claim, Problem, Solution
+from .._support.arrays import Array, centred, qr
 from .._support.checks import require
 from . import likelihood
-from ._auto_jitter import Options, find_jitter
-from ._auto_verdict import choose_degree, judge_weighed
-from ._auto_warp import find_warps
 
-__all__ = ["Options", "choose_degree", "solve"]
 WARPED = "a smooth warp against nominal was removed; if the clock drifted, use warp=False"
+
+
+class Options(likelihood.Options):
+    jitter: float | None = Field(None, ge=0, allow_inf_nan=False)  # RMS, in the units of `nominal`
+    warp: bool = True  # whether a smooth difference between x and `nominal` is removed
 
 
 def solve(problem: Problem, options: Options) -> Solution:
     if problem.nominal is None:
         require(options.jitter is None, "the option 'jitter' needs nominal locations")
-        return _without_weighing(problem, options)
+        return _without_prior(problem, options)
 
-    exact = _may_be_exact(problem)
-    if exact.any():
-        plain = _without_weighing(part := problem.take(exact), options)
-        exact[exact] = fits = part.fits_exactly(fitted(part, plain))
-        if exact.all():
-            return plain
-    solution = _with_weighing(problem, options)
-    if exact.any():
-        plain = plain.take(fits)
-        judge(problem.take(exact), plain)
-        solution.put(exact, plain)
-    return solution
+    candidates = np.flatnonzero(may_be_exact(problem))
+    if not candidates.size:
+        return _with_prior(problem, options)
+    part = problem.take(candidates)
+    plain = _without_prior(part, options)
+    exact = part.fits_exactly(plain.fitted(part))
+    if exact.sum() == len(problem.Y):
+        return plain
+    plain = replace(plain, x_std=standard_deviations(part, plain), noise=np.ones_like(part.power))
+    return _with_prior(problem, options).with_trials(candidates[exact], plain.take(exact))
 
 
-def _may_be_exact(problem: Problem) -> Array:
-    """Rule out noisy data without a search: by their rank, or with few channels by their curve."""
-    if 2 <= problem.Y.shape[2] < problem.K:
-        return ~completable(problem) | traces_a_curve(problem.U[:, :, :2], problem.K - 1)
-    return problem.beyond_rank(problem.K - 1) <= problem.exact
-
-
-def _without_weighing(problem: Problem, options: Options) -> Solution:
-    solution, jitter = likelihood.solve(problem, options), np.full(len(problem.Y), np.nan)
-    if (u := problem.nominal) is not None:
+def _without_prior(problem: Problem, options: Options) -> Solution:
+    solution = likelihood.solve(problem, options)
+    u = problem.nominal
+    jitter = np.full(len(problem.Y), np.nan)
+    if u is not None:
         jitter = np.std(in_clock_frame(solution.x, u) - u, axis=1, ddof=2) * problem.clock_unit
-    solution.details = {"warp_degree": np.zeros(len(jitter), dtype=int), "jitter": jitter}
-    return solution
+    return replace(solution, details={"warp_degree": np.zeros(len(jitter), int), "jitter": jitter})
 
 
-def _with_weighing(problem: Problem, options: Options) -> Solution:
-    held, unknown = np.isfinite(problem.known), np.full_like(problem.known, np.nan)
-    distinct = replace(_without_repeated_channels(problem), known=unknown)  # known rows come later
-    clock = Weighed.at_the_clock(distinct)
-    state, hidden, trust = find_jitter(distinct, clock, options)
-    diagonal, G = state.information(distinct.held).covariance()
-    diagonal += ((1 - trust) * hidden)[:, None] ** 2
-    doubtful = in_doubt(state)  # rows on a wrong branch bend x too, and that is no warp
-    asked = ~doubtful & options.warp
-    warped = find_warps(distinct, state, clock, asked, diagonal, options.max_iterations)
+def _with_prior(problem: Problem, options: Options) -> Solution:
+    budget = options.max_iterations
+    given_tau = None if options.jitter is None else options.jitter / problem.clock_unit
 
-    # Known rows are worth a second descent. Several show the jitter even where the data do not.
-    tau = np.where(trust == 0, hidden, state.tau)
-    known, same_units = _known_on_the_clock(problem, state, tau)
-    holding = ((same_units & (trust == 1)) | (problem.held.any() & (tau > 0))) & ~warped
-    if holding.any():
-        part = replace(state.take(np.flatnonzero(holding)), tau=tau[holding])
-        part.restart(np.where(held, known[holding], part.x), held)
-        descend(part, held, options.max_iterations)
-        diagonal[holding], G[holding] = part.information(held).covariance()
-        state.put(holding, part)
-    certain = held & same_units[:, None]
-    diagonal[certain], G[certain] = 0, 0
+    def second_start(part: Problem) -> Curve:
+        search = least_squares(part, min(budget, SIDE_BUDGET), options.starts - 1, options.seed)
+        return search.fitted(part)
 
-    solution = _unwarped(problem, state, warped, diagonal, G)
-    judge_weighed(problem, solution, state, clock)
-    usable, x, x_std = solution.status != Status.MISFIT, solution.x, deviations(problem, solution)
-    for trial in np.flatnonzero(warped & usable):
-        solution.reason[trial] = "; ".join(filter(None, [solution.reason[trial], WARPED]))
-    for holds in True, False:
-        if (trials := doubtful & usable & (holding == holds)).any():
-            x[trials], spread = sample(state.take(trials), held & holds)
-            x_std[trials] = np.maximum(spread, x_std[trials]) * ~held
-    x[certain] = known[certain]
-    solution.curve = state.curve if distinct.Y is problem.Y and np.array_equal(x, state.x) else None
-    return solution
+    # 1. Set aside the redundant channels, and for now the known locations.
+    blind = replace(_without_redundant_channels(problem), known=np.full_like(problem.known, np.nan))
+    # 2. Regress on the clock. Leave it for the MAP estimate as far as the evidence favours that.
+    clock = MapEstimate.at_clock(blind)
+    posterior = estimate_jitter(blind, clock, given_tau, second_start, not options.warp, budget)
+    # 3. Look for a warp. Rows on a wrong branch bend x too, so skip the trials that may have some.
+    multimodal = is_multimodal(posterior.mode)
+    posterior, warped = detect_warps(blind, clock, posterior, ~multimodal & options.warp, budget)
+    # 4. Use the known locations where there is no warp, and remove the warp elsewhere.
+    posterior, known = hold_known_rows(problem, posterior, ~warped, budget)
+    x, x_std, warp_degree, jitter = remove_warps(posterior, warped, problem.known)
 
-
-def _unwarped(
-    problem: Problem, state: Weighed, warped: Array, diagonal: Array, G: Array
-) -> Solution:
-    """Return the answer with its warps removed. Its covariance before was diag(diagonal) + GGᵀ."""
-    x, jitter, degree = state.x.copy(), state.tau.copy(), np.zeros(len(warped), dtype=int)
-    x_std = in_frame(diagonal, G, x, problem.known)
-    if warped.any():
-        x[warped], degree[warped], Q, jitter[warped] = unwarp(x[warped], state.u[warped])
-        lost = jitter[warped, None, None] * Q * (diagonal[warped, :, None] > 0)  # the slow jitter
-        x_std[warped] = in_frame(diagonal[warped], lost, x[warped], problem.known)
-    solution = Solution.of_search(x, state.iterations, state.finished)
-    solution.x_std = x_std
-    solution.details = {"warp_degree": degree, "jitter": jitter * problem.clock_unit}
-    return solution
+    mode = posterior.mode
+    return ModeSolution.of_search(
+        x,
+        mode.iterations,
+        mode.finished,
+        x_std=x_std,
+        details={"warp_degree": warp_degree, "jitter": jitter * problem.clock_unit},
+        curve=mode.curve,
+        claim=Claim.LEAST_SQUARES,
+        noise=np.where(blind.power > 0, mode.sigma, np.inf),
+        tau=mode.tau,
+        note=np.where(warped, WARPED, ""),
+        mode=mode,
+        known=known,
+        multimodal=multimodal,
+        clock_std=np.hypot(*jitter_limits(clock)),
+    )
 
 
-def _without_repeated_channels(problem: Problem) -> Problem:
-    """Blank the channels computed from earlier ones, whose shared noise would pass for jitter."""
+@dataclass(kw_only=True)
+class ModeSolution(Solution):
+    """The answer at the posterior's mode. Two more stages follow once it has been diagnosed."""
+
+    mode: MapEstimate
+    known: KnownRows
+    multimodal: Array  # (B,) whether some row fits two branches of the curve
+    clock_std: Array  # (B,) how far off the clock may be
+
+    def final(self, problem: Problem, misfit: Array) -> Solution:
+        has_prior = np.isfinite(self.tau)  # the other trials were exact
+        unknown = np.isnan(problem.known)
+        # 5. A misfit says nothing of x, so return the clock.
+        rejected = has_prior & misfit
+        x = np.where(rejected[:, None], self.mode.u, self.x)
+        x_std = standard_deviations(problem, self)
+        x_std = np.where(rejected[:, None], self.clock_std[:, None] * unknown, x_std)
+        details = {name: np.where(rejected, 0, value) for name, value in self.details.items()}
+        # 6. The mode gambles on one branch. Where there are two, return the posterior's mean.
+        for held in True, False:
+            trials = has_prior & ~misfit & self.multimodal & (self.known.held == held)
+            if trials.any():
+                mode = replace(self.mode.take(trials), held=~unknown & held)
+                x[trials], spread = posterior_moments(mode)
+                x_std[trials] = np.maximum(spread, x_std[trials]) * unknown
+
+        x = np.where(has_prior[:, None] & np.isfinite(self.known.x), self.known.x, x)
+        same_fit = np.array_equal(x, self.mode.x) and np.array_equal(problem.Y, self.mode.Y)
+        curve = self.curve if same_fit else None
+        note = np.where(rejected, "", self.note)
+        return Solution(x, details, x_std=x_std, curve=curve, iterations=self.iterations, note=note)
+
+
+def _without_redundant_channels(problem: Problem) -> Problem:
+    """Zero the channels that are mixtures of earlier ones, as shared noise looks like jitter."""
     _, N, L = problem.Y.shape
     if (problem.rank == L).all() or L > N - 2:
         return problem
-    new = np.linalg.diagonal(qr(problem.Y - problem.Y.mean(axis=1, keepdims=True))[1])
-    return problem.divided_by(np.where(new**2 <= ROUND_OFF**2 * problem.power, np.inf, 1))
-
-
-def _known_on_the_clock(problem: Problem, state: Weighed, tau: Array) -> tuple[Array, Array]:
-    """Return the known locations in the frame of x, and whether they came in the clock's units.
-
-    In other units, two of them tell nothing but the shift and the scale.
-    """
-    rows = np.isfinite(problem.known)
-    known = (problem.known - problem.clock_origin[:, None]) / problem.clock_unit[:, None]
-    if not rows.any():
-        return known, np.zeros(len(known), dtype=bool)
-    same_units = np.abs(known - state.u)[:, rows].max(axis=1) <= CLEAR * tau
-    other = np.ix_(~same_units, rows)
-    known[other] = align(problem.known[rows], state.x[other])
-    return known, same_units
+    independent_part = np.linalg.diagonal(qr(centred(problem.Y, axis=1))[1])
+    redundant = independent_part**2 <= ROUND_OFF**2 * problem.power
+    return problem.divided_by(np.where(redundant, np.inf, 1))

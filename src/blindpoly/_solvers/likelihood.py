@@ -1,8 +1,8 @@
-"""Maximum likelihood under white Gaussian noise of one level, by `_curves/least_squares.py`."""
+"""Maximum likelihood under white Gaussian noise of one level, by `_numerics/least_squares.py`."""
 
 from pydantic import Field
 
-from .._curves.least_squares import least_squares
+from .._numerics.least_squares import least_squares
 from .._problem import Problem, Solution
 from . import MultiStart
 

@@ -1,1 +1,1 @@
-"""Helpers that know nothing of polynomials: argument checks and arrays."""
+"""Helpers that know nothing of polynomials: arrays, batches of trials and checks of arguments."""

@@ -24,5 +24,5 @@ def suggest(word: object, names: Iterable[str]) -> str:
 
 
 def spelt_number(value: Any) -> Any:
-    """YAML and the command line leave `1e4` as text, which is a fine way to write a number."""
+    """Read text such as `1e4` as a number. YAML and the command line leave it as text."""
     return float(value) if isinstance(value, str) and not value.isdecimal() else value

@@ -12,7 +12,7 @@ TIMES = datetime.date, datetime.timedelta, np.datetime64, np.timedelta64
 
 
 def as_channels(Y: Any) -> Array:
-    """Return measurements, with NaN for a missing one. Times are none."""
+    """Return measurements, with NaN for a missing one. Times are refused."""
     advice = "holds times; give them as nominal instead"
     if hasattr(Y, "columns") and hasattr(Y, "items"):
         for name, column in Y.items():
@@ -40,17 +40,16 @@ def as_nominal(values: Any, shape: tuple[int, ...]) -> tuple[float, Array]:
 
 def split_locations(values: Any, name: str, finite: bool = True) -> tuple[float, Array]:
     """Return locations as an origin and offsets. The offsets of times keep all of their digits."""
-    if (
-        getattr(values, "dtype", None) == np.int64
-        and np.abs(np.asarray(values)).max(initial=0) > 2**53
-    ):  # nanoseconds
+    is_int64 = getattr(values, "dtype", None) == np.int64
+    if is_int64 and np.abs(np.asarray(values)).max(initial=0) > 2**53:  # too long for a float
         first = int(float(np.ravel(values)[0]))
         return float(first), (np.asarray(values) - first).astype(float)
     if not _holds_times(values):
         numbers = _as_floats(values, name)
         return 0.0, _finite(numbers, name) if finite else numbers
     times = _as_times(values, name)
-    since_epoch, second = times - np.zeros((), times.dtype), np.timedelta64(1, "s")
+    since_epoch = times - np.zeros((), times.dtype)
+    second = np.timedelta64(1, "s")
     present = since_epoch[~np.isnat(since_epoch)]
     origin = present[0] // second if present.size else 0
     return float(origin), np.asarray((since_epoch - origin * second) / second)

@@ -1,44 +1,55 @@
-"""Cells that are no measurement, such as a logger's −7999 or a meter's 9.9e37."""
+"""Find the cells that are no measurement, such as a logger's −7999 or a meter's 9.9e37.
+
+The rule is a gap test, like Dixon's: sort a column, and look for a gap that is far wider than the
+range of the values before it. Distances below are in units of that range. All are tuned.
+"""
 
 import numpy as np
 
 from .arrays import Array
 
-FAR = 20  # a wild cell lies this many times the range of the rest of its column beyond that rest
-COMPANY = 2  # such ranges: a cell this far out in the same row shows a sample taken far away
-ABSURD = 1000  # such ranges: past this a cell is wild in any company
-CODES = 3  # more different values than this beyond a gap are a second level of the signal
+OUTLIER_GAP = 20  # ranges: a cell beyond such a gap is an outlier
+SUPPORTING_GAP = 2  # ranges: another cell of the row this far out suggests a real, distant sample
+CERTAIN_GAP = 1000  # ranges: a cell beyond such a gap is an outlier whatever else its row holds
+MAX_CODES = 3  # more different values than this beyond a gap are a second level of the signal
+TRIM = 8  # the range leaves out one value in so many at the far end, which may be outliers too
 
 
-def wild_cells(Y: Array, far: float = FAR) -> Array:
-    """Return a mask of the cells, in (..., N, L), that lie absurdly far outside their column."""
+def find_outliers(Y: Array, gap: float = OUTLIER_GAP) -> Array:
+    """Return a mask of the cells, in (..., N, L), that lie far outside their column."""
     if np.isnan(Y).any():
-        middle = np.ma.median(np.ma.masked_invalid(Y), axis=-2, keepdims=True).filled(0)
-        Y = np.where(np.isnan(Y), middle, Y)
+        median = np.ma.median(np.ma.masked_invalid(Y), axis=-2, keepdims=True).filled(0)
+        Y = np.where(np.isnan(Y), median, Y)
     ordered = np.sort(Y.mT, axis=-1)
-    wild = _beyond(Y, ordered, far)
-    if wild.any():  # a sample that was taken far away stands out in several channels, unequally
-        company = _beyond(Y, ordered, COMPANY)
-        highest = np.max(Y, axis=-1, keepdims=True, where=company, initial=-np.inf)
-        lowest = np.min(Y, axis=-1, keepdims=True, where=company, initial=np.inf)
-        wild &= (highest == lowest) | _beyond(Y, ordered, ABSURD)
-    return wild
+    outliers = _beyond_gap(Y, ordered, gap)
+    if not outliers.any():
+        return outliers
+    # An error code is alone in its row, or the same in each channel. A distant sample is neither.
+    far = _beyond_gap(Y, ordered, SUPPORTING_GAP)
+    highest = np.max(Y, axis=-1, keepdims=True, where=far, initial=-np.inf)
+    lowest = np.min(Y, axis=-1, keepdims=True, where=far, initial=np.inf)
+    return outliers & ((highest == lowest) | _beyond_gap(Y, ordered, CERTAIN_GAP))
 
 
-def name_cell(row: int, column: int) -> str:
-    return f"row {row + 1}, column {column + 1} (Y[{row}, {column}])"
+def describe_outlier(row: int, column: int) -> str:
+    return (
+        f"the cell in row {row + 1}, column {column + 1} (Y[{row}, {column}]) is far from all the "
+        "others; if it is an error or an overload code, mark it as missing"
+    )
 
 
-def _beyond(Y: Array, ordered: Array, far: float) -> Array:
-    high, low = _ceiling(ordered, far), -_ceiling(-ordered[..., ::-1], far)
+def _beyond_gap(Y: Array, ordered: Array, gap: float) -> Array:
+    high = _upper_fence(ordered, gap)
+    low = -_upper_fence(-ordered[..., ::-1], gap)
     return (high[..., None, :] < Y) | (low[..., None, :] > Y)
 
 
-def _ceiling(ordered: Array, far: float) -> Array:
-    """Return the greatest ordinary value of each sorted column, or infinity if all are ordinary."""
+def _upper_fence(ordered: Array, gap: float) -> Array:
+    """Return the last value of each sorted column before such a gap, or infinity if it has none."""
     N = ordered.shape[-1]
     upper = ordered[..., N // 2 :]
-    gaps, rest = np.diff(upper), upper[..., :-1] - ordered[..., N // 8, None]
-    values_beyond = np.cumsum(gaps[..., ::-1] > 0, axis=-1)[..., ::-1]
-    wild = (gaps / far > rest) & (rest > 0) & (values_beyond <= CODES) & (N >= 8)
-    return np.where(wild, upper[..., :-1], np.inf).min(axis=-1, initial=np.inf)
+    steps = np.diff(upper)
+    ranges = upper[..., :-1] - ordered[..., N // TRIM, None]
+    values_beyond = np.cumsum(steps[..., ::-1] > 0, axis=-1)[..., ::-1]
+    is_gap = (steps / gap > ranges) & (ranges > 0) & (values_beyond <= MAX_CODES) & (N >= TRIM)
+    return np.where(is_gap, upper[..., :-1], np.inf).min(axis=-1, initial=np.inf)

@@ -11,7 +11,7 @@ import numpy as np
 from blindpoly._support.arrays import Array
 from blindpoly._support.checks import require
 from blindpoly._support.numbers import split_locations
-from blindpoly._support.outliers import wild_cells
+from blindpoly._support.outliers import find_outliers
 
 from .signals import CLOCK, COUNTER, takes_turns, why_no_signal
 from .table import Table
@@ -69,7 +69,7 @@ def choose(table: Table, channels: str | None, dates: str | None, **asked: str |
         complaint = "--channels repeats a column, or one of --nominal and --known"
         require(len(set(used) - taken) == len(used), complaint)
     Y = np.stack([table.numbers(j) for j in used], axis=1)
-    _name_wild_cells(table, Y, used)
+    _name_find_outliers(table, Y, used)
     unused = sorted(reasons.keys() - set(used))
     left_out = [f"{table.label(j)} ({reasons[j] or 'not in --channels'})" for j in unused]
     return Columns(
@@ -166,8 +166,8 @@ def _streams(table: Table, Y: Array) -> str | None:
     return None
 
 
-def _name_wild_cells(table: Table, Y: Array, used: list[int]) -> None:
-    rows, columns = np.nonzero(wild_cells(Y))
+def _name_find_outliers(table: Table, Y: Array, used: list[int]) -> None:
+    rows, columns = np.nonzero(find_outliers(Y))
     values, first = np.unique(Y[rows, columns], return_index=True)
     for value, n in zip(values[:SHOWN], first, strict=False):
         code = repr(float(value)).removesuffix(".0")

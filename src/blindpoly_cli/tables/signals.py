@@ -9,11 +9,11 @@ import re
 import numpy as np
 
 from blindpoly._support.arrays import Array
+from blindpoly._support.counters import is_counter
 
 MIN_ROWS = 6
 MOST = 0.6  # of the rows
 FLAG_LEVELS = 8
-LATENCY = 0.02  # of a step, by which the ticks of a processor may vary
 SAMPLE = 20_000  # rows that are enough to judge by
 CLOCK_NAME = re.compile(
     r"t$|(?i:.*(time|stamp|clock|epoch|elapsed|(millis|micros|\bsec)(econds?|onds?|s)?\b))"
@@ -33,7 +33,7 @@ def why_no_signal(name: str, values: Array) -> str | None:
     whole = bool(np.all(values == np.round(values)))
     if whole and _is_flag(values, steps):
         return FLAG
-    if _ticks(values, steps, rising, whole):
+    if is_counter(values) or _is_rounded_clock(values, steps, rising):
         return COUNTER
     if rising and (CLOCK_NAME.match(name) or _is_unix_time(values)):
         return CLOCK
@@ -65,16 +65,12 @@ def _is_flag(values: Array, steps: Array) -> bool:
     return bool(resting or usual or levels <= min(3, len(values) // 4))
 
 
-def _ticks(values: Array, steps: Array, rising: bool, whole: bool) -> bool:
-    """Whether most steps are equal, as in a counter, or of three sizes, as in a rounded clock."""
+def _is_rounded_clock(values: Array, steps: Array, rising: bool) -> bool:
+    """Return whether nearly all steps have one of two or three sizes, and come at a steady pace."""
     moving = np.abs(steps[steps != 0])
     if not moving.size:
         return False
     grain = max(1e-4 * np.median(moving), 4 * np.spacing(np.median(np.abs(values))))
-    usual = np.median(steps)
-    latency = LATENCY * abs(usual) * (whole and rising)
-    if usual and np.mean(np.abs(steps - usual) <= 5 * grain + latency) > MOST:
-        return True
     left = steps
     for _ in range(3 if rising and len(steps) > 2 * MIN_ROWS else 2):
         if left.size:  # take away the commonest step

@@ -1,0 +1,113 @@
+"""Estimate the jitter, and keep the clock unless the evidence favours one."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from .._numerics.fisher import Covariance, noise_level
+from .._numerics.variable_projection import minimise
+from .._paper.regression import Curve, slopes
+from .._problem import Problem
+from .._support.arrays import EPS, TINY, Array, dot, half_width, ratio
+from .._support.batch import Batch
+from .map_estimate import MapEstimate
+
+MIN_EVIDENCE = 5  # fall in the deviance; with less, noise passes for a small jitter; tuned
+EVIDENCE_RAMP = 5  # further fall, over which the correction grows from none to all; tuned
+USUAL_JITTER = 0.4  # periods: a wider one needs more evidence, as it does more harm if false; tuned
+
+
+@dataclass(frozen=True)
+class Posterior(Batch):
+    """Laplace's approximation of the posterior of x."""
+
+    mode: MapEstimate
+    covariance: Covariance
+    weight: Array  # (B,) the share of the correction that was made: 0 is the clock, 1 the full MAP
+    jitter: Array  # (B,) τ, or where the clock was kept, a size that the data cannot rule out
+
+
+def estimate_jitter(
+    problem: Problem,
+    clock: MapEstimate,
+    tau: Array | None,
+    second_start: Callable[[Problem], Curve],
+    may_drift: bool,
+    budget: int,
+) -> Posterior:
+    """Return the posterior, for a given τ or for a learned one.
+
+    The search starts at the clock. Where the jitter may be wide, it also starts from the fit that
+    `second_start` returns. A drift may always be wide, because W can hide most of it.
+    """
+    widest, resolution = jitter_limits(clock)
+    first_tau = widest if tau is None else tau
+    start = replace(clock.restarted(), tau=first_tau + EPS, tau_is_given=tau is not None)
+    mode = minimise(start, budget)
+    deviance = mode.deviance()
+
+    wide = np.flatnonzero(start.may_jump | may_drift)
+    if wide.size:
+        part = start.take(wide)
+        fit = second_start(problem.take(wide).divided_by(part.sigma))
+        other = minimise(_restarted_at(fit, part, problem.known), budget)
+        other_deviance = other.deviance()
+        wins = other_deviance < deviance[wide] - other.tolerance
+        mode = mode.with_trials(wide[wins], other.take(wins))
+        deviance[wide[wins]] = other_deviance[wins]
+
+    if tau is not None:
+        return _shrunk_to_clock(mode, clock, weight=np.sign(tau), undetected=tau)
+    weight = _weight_of_evidence(mode, clock.deviance() - deviance)
+    undetected = np.hypot(np.minimum(mode.tau, widest), resolution)
+    return _shrunk_to_clock(mode, clock, weight, undetected)
+
+
+def jitter_limits(clock: MapEstimate) -> tuple[Array, Array]:
+    """Return the widest jitter that the residual at the clock allows, and the least that shows.
+
+    At unit noise, let row n have the slopes D_n, and h_n = ‖D_n‖². Its residual along the curve has
+    the variance 1 + h_n·τ². The widest τ puts all of that down to jitter. At τ = 0 the Fisher
+    information on τ² is Σh²/2, and the least τ² is two standard errors. Neither can exceed the
+    length of the clock.
+    """
+    noise = clock.sigma[:, None]
+    width = half_width(clock.u)
+    D = slopes(ratio(clock.curve.C, noise * width[..., None]), clock.curve.t)
+    h = dot(D, D)
+    squares_along = ratio(dot(clock.curve.R / noise, D) ** 2, h)
+    widest = np.sqrt(ratio(squares_along.sum(axis=1), h.sum(axis=1)))
+    least = np.sqrt(2 * np.sqrt(2 / (dot(h, h) + TINY)))
+    length = 2 * width[:, 0]
+    return np.minimum(widest, length), np.minimum(least, length)
+
+
+def _restarted_at(fit: Curve, start: MapEstimate, known: Array) -> MapEstimate:
+    """Return the start, with x and the noise levels taken from a fit of the whitened channels."""
+    start = start.moved_to(fit.t)
+    sigma = start.sigma * (noise_level(fit, known)[:, None] + EPS)
+    tau = start.tau if start.tau_is_given else start.jitter.std(axis=1) + EPS
+    return replace(start, sigma=sigma, tau=tau)
+
+
+def _weight_of_evidence(mode: MapEstimate, fall: Array) -> Array:
+    """Turn the fall in the deviance, from the clock to the mode, into a weight from 0 to 1."""
+    period = np.ptp(mode.u, axis=1) / (mode.u.shape[1] - 1)
+    needed = MIN_EVIDENCE * (1 + np.log1p((mode.tau / period / USUAL_JITTER) ** 2))
+    return np.clip((fall - needed) / EVIDENCE_RAMP, 0, 1)
+
+
+def _shrunk_to_clock(
+    mode: MapEstimate, clock: MapEstimate, weight: Array, undetected: Array
+) -> Posterior:
+    """Make this share of the correction. The jitter that it leaves adds to the variance."""
+    partly = (weight > 0) & (weight < 1)
+    if partly.any():
+        part = mode.take(partly)
+        mode = mode.with_trials(partly, part.moved_to(part.u + weight[partly, None] * part.jitter))
+    mode = mode.where(weight > 0, replace(clock, iterations=mode.iterations))
+    covariance = mode.information().covariance()
+    diagonal = covariance.diagonal + ((1 - weight) * undetected)[:, None] ** 2
+    jitter = np.where(weight > 0, mode.tau, undetected)
+    return Posterior(mode, Covariance(diagonal, covariance.G), weight, jitter)

@@ -1,0 +1,158 @@
+"""The maximum a posteriori (MAP) estimate of x, with its noise levels found by empirical Bayes.
+
+The model is Y = V(x)W + noise, where channel l has white Gaussian noise of size σ_l. The prior is
+x = u + j, where u is the clock and the jitter j is white and of size τ. The MAP estimate minimises
+
+    objective = Σ_l rss_l/σ_l² + ‖x − u‖²/τ².
+
+Empirical Bayes chooses the σ and τ that maximise the evidence, which is the probability of Y with W
+and x integrated out. Give W a flat prior, and log σ_l one proportional to σ_l^ν. Laplace's
+approximation then gives, with F the Fisher information,
+
+    −2 log evidence = objective + 2(N − K − ν)·Σ_l log σ_l + log det(I + τ²F).
+
+The last term grows with log τ at the rate 2Σ_l γ_l, and falls with log σ_l at the rate 2γ_l. Here
+γ_l is the effective number of degrees of freedom that x takes from channel l. Setting the
+derivatives of the whole to zero gives MacKay's updates, which run between the steps in x:
+
+    τ² = ‖x − u‖²/Σ_l γ_l,    σ_l² = rss_l/(N − K − γ_l − ν).
+
+Without γ_l, x would fit one channel exactly and call it free of noise. Even with it, a few rows can
+hardly show that a steep channel has any noise. So ν raises each σ_l a little.
+
+The data say nothing of shift and scale, and the prior alone would shrink a widely jittered x. So
+x stays in the frame in which its regression on u is the identity, unless rows are held.
+"""
+
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+
+from .._numerics.branches import with_clock_as_channel
+from .._numerics.fisher import Information
+from .._numerics.frames import in_clock_frame
+from .._numerics.variable_projection import Estimate
+from .._paper.projection import to_nearest_branch
+from .._paper.regression import regress
+from .._problem import ROUND_OFF, Problem
+from .._support.arrays import EPS, TINY, Array, centred, dot, half_width, ratio
+
+TOLERANCE_PER_ROW = 2e-3  # a fall in the objective that moves x by about 1/20 of its error
+WIDE_JITTER = 0.1  # standard deviations of the clock: a wider τ can reach another branch; tuned
+NU = 2  # ν for a flat prior on σ², which has no scale to choose
+MAX_NU_SHARE = 1 / 8  # of N − K: the most that ν may be, when there are few rows; tuned
+
+
+@dataclass(frozen=True)
+class MapEstimate(Estimate):
+    u: Array  # (B, N) the clock, in whose units x is
+    sigma: Array  # (B, L)
+    tau: Array  # (B,)
+    least_sigma: Array  # (B, L) round-off, which keeps a constant channel from having σ = 0
+    tau_is_given: bool = False
+
+    @classmethod
+    def at_clock(cls, problem: Problem) -> Self:
+        """Return the estimate for τ = 0, which is ordinary regression on the clock."""
+        u = problem.nominal
+        assert u is not None
+        B, N = u.shape
+        curve = regress(u, problem.Y, problem.K)
+        least_sigma = np.sqrt(ROUND_OFF**2 * problem.power / N + TINY)
+        freedom = N - problem.K
+        sigma = np.hypot(np.sqrt(curve.channel_rss / (freedom - _nu(freedom))), least_sigma)
+        zeros = np.zeros(B)
+        state = problem.Y, problem.held, u, curve, np.zeros(B, int), np.ones(B, bool), zeros
+        return cls(*state, u=u, sigma=sigma, tau=zeros, least_sigma=least_sigma)
+
+    @property
+    def freedom(self) -> int:
+        """N − K: the degrees of freedom that W leaves to each channel."""
+        return self.x.shape[1] - self.K
+
+    @property
+    def jitter(self) -> Array:
+        return self.x - self.u
+
+    @property
+    def objective(self) -> Array:
+        chi_square = np.sum(self.curve.channel_rss / self.sigma**2, axis=1)
+        return chi_square + ratio(dot(self.jitter, self.jitter), self.tau**2)
+
+    @property
+    def tolerance(self) -> Array:
+        return np.full(len(self.x), TOLERANCE_PER_ROW * self.x.shape[1])
+
+    @property
+    def may_jump(self) -> Array:
+        return self.tau > WIDE_JITTER * self.u.std(axis=1)
+
+    def information(self) -> Information:
+        return Information(self.curve, self.x, self.held, self.sigma, self.tau + EPS)
+
+    def deviance(self) -> Array:
+        """Return −2 log evidence, up to a constant. The lower, the better."""
+        noise = 2 * (self.freedom - _nu(self.freedom)) * np.log(self.sigma).sum(axis=1)
+        return self.objective + noise + (self.information().log_det() if self.tau.any() else 0)
+
+    def gradient(self, information: Information) -> Array:
+        """Add the prior's part.
+
+        After a step s, `moved_to` returns to the clock's frame, which changes x by −x·uᵀs/uᵀu for a
+        centred u. As j ⊥ u, the gradient of ‖j‖²/2 in s is then j − u·jᵀj/uᵀu.
+        """
+        j = self.jitter
+        if not self.held.any():
+            u = centred(self.u)
+            j = j - u * (dot(j, j) / dot(u, u))[:, None]
+        return information.score(self.curve.R) - information.scale * j / information.tau**2
+
+    def moved_to(self, x: Array) -> Self:
+        if not self.held.any():
+            x = in_clock_frame(x, self.u)
+        return replace(self, x=x, curve=regress(x, self.Y, self.K))
+
+    def restarted(self) -> Self:
+        B = len(self.x)
+        return replace(self, iterations=np.zeros(B, int), finished=np.zeros(B, bool))
+
+    def nearest_branches(self) -> Array:
+        t = to_nearest_branch(*self.whitened_with_clock(), self.curve.t, self.held)
+        return self.x + (t - self.curve.t) * half_width(self.x)
+
+    def whitened_with_clock(self) -> tuple[Array, Array]:
+        """Return a C and Y of unit noise, whose squared distances are each row's objective."""
+        width = half_width(self.x)
+        centre = self.x.min(axis=1, keepdims=True) + width
+        C, Y = with_clock_as_channel(self.curve.C, self.Y, np.c_[centre, width], self.u)
+        noise = np.c_[self.sigma, self.tau + EPS][:, None]
+        return C / noise, Y / noise
+
+    def with_new_hyperparameters(self, information: Information) -> tuple[Self, Array]:
+        """Make MacKay's updates.
+
+        With f = N − K − γ, the update of σ divides by f − ν, which can be 0 or less. For any d > 0,
+        σ² ← (rss + (ν − f + d)·σ²)/d has the same fixed point, and d = f − ν is the plain update.
+        So d is kept from falling below f/2.
+
+        The logarithm of a size that is estimated from n numbers has the variance 1/2n. A change Δ
+        in it is therefore worth 2nΔ² of the objective.
+        """
+        gamma = information.effective_parameters()
+        nu = _nu(self.freedom)
+        f = np.maximum(self.freedom - gamma, EPS)
+        d = np.maximum(f - nu, f / 2)
+        variance = (self.curve.channel_rss + (nu - f + d) * self.sigma**2) / d
+        sigma = np.sqrt(variance + self.least_sigma**2)
+
+        measured = np.maximum(gamma.sum(axis=1) + self.held.sum(), 0)  # a held row shows its j
+        tau = np.sqrt(ratio(dot(self.jitter, self.jitter), measured) + EPS**2)
+        if self.tau_is_given:
+            tau = self.tau
+        change = dot(f, np.log(sigma / self.sigma) ** 2) + measured * np.log(tau / self.tau) ** 2
+        return replace(self, sigma=sigma, tau=tau), 2 * change
+
+
+def _nu(freedom: int) -> float:
+    return min(NU, MAX_NU_SHARE * freedom)

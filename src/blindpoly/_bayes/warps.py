@@ -1,0 +1,134 @@
+"""Find and remove a warp: a smooth, nonlinear difference between x and the clock u.
+
+Channels that are smooth but not polynomial fit a warped x about as well as the true one. The clock
+is rough but has no warp. Regressing it on a polynomial of the estimate keeps the fine detail of
+the estimate and the overall shape of the clock. The slow part of the true jitter is lost with it.
+"""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+from numpy.polynomial.chebyshev import chebvander
+
+from .._numerics.fisher import Covariance
+from .._numerics.significance import f_test, lack_of_fit, normal_residual
+from .._numerics.variable_projection import Estimate, minimise
+from .._paper.regression import slopes
+from .._problem import ROUND_OFF, Problem
+from .._support.arrays import TINY, Array, centred, dot, half_width, qr, ratio, sorted_rows, to_unit
+from .._support.batch import among
+from .jitter import Posterior, jitter_limits
+from .map_estimate import MapEstimate
+
+MAX_WARP_DEGREE = 9  # a higher one would take too much of the jitter with it; tuned
+ROWS_PER_DEGREE = 4  # that it takes to support one more degree of a warp; tuned
+WARP_P_VALUE = 1e-5  # strict, because removing a warp that is not there costs accuracy; tuned
+EXTRA_DEGREES = 2  # tried on the residual: one even and one odd
+SMOOTH_RESIDUAL = 0.05  # of a channel's variation: a larger one is no mere warp; tuned
+MAX_JITTER_RATIO = 2  # over the widest that the clock allows: past it, rows jumped a cycle; tuned
+
+
+class Unwarped(NamedTuple):
+    x: Array  # (B, N)
+    degree: Array  # (B,) of the warp
+    Q: Array  # (B, N, ·) a basis of the warp and of one degree more, in which some warp may be left
+    jitter: Array  # (B,) the RMS jitter, including the part within Q that is lost
+
+
+def detect_warps(
+    problem: Problem, clock: MapEstimate, posterior: Posterior, candidates: Array, budget: int
+) -> tuple[Posterior, Array]:
+    """Return the posterior, refitted where the channels are smooth, and the mask of warped trials.
+
+    There are two signs of a warp: x bends against the clock, and the channels want a higher degree.
+    """
+    mode = posterior.mode
+    curve = mode.curve.divided_by(mode.sigma)
+    p_degree = lack_of_fit(normal_residual(curve), curve.t, problem.K, EXTRA_DEGREES)
+    p_both = p_degree * _p_value_of_bend(mode.x, mode.u)
+    warped = candidates & (mode.tau > 0) & (p_both < WARP_P_VALUE)
+    smooth = among(warped | (candidates & (p_degree < WARP_P_VALUE)), _has_small_residual, mode)
+    if not smooth.any():
+        return posterior, warped
+
+    refitted, good = _refit_without_prior(
+        problem.take(smooth), clock.take(smooth), posterior.take(smooth), budget
+    )
+    trials = np.flatnonzero(smooth)[good]
+    warped[trials] = True
+    return posterior.with_trials(trials, refitted.take(good)), warped
+
+
+def remove_warps(posterior: Posterior, warped: Array, known: Array) -> tuple[Array, ...]:
+    """Return x, its standard deviations, the degree of the warp or else 0, and the RMS jitter."""
+    mode = posterior.mode
+    x = mode.x.copy()
+    x_std = posterior.covariance.std(x, known)
+    degree = np.zeros(len(x), dtype=int)
+    jitter = mode.tau.copy()
+    if warped.any():
+        x[warped], degree[warped], Q, jitter[warped] = unwarp(x[warped], mode.u[warped])
+        diagonal = posterior.covariance.diagonal[warped]
+        lost_jitter = jitter[warped, None, None] * Q * (diagonal[..., None] > 0)
+        x_std[warped] = Covariance(diagonal, lost_jitter).std(x[warped], known)
+    return x, x_std, degree, jitter
+
+
+def unwarp(x: Array, u: Array) -> Unwarped:
+    """Regress the clock on a polynomial of x. Akaike's AICc chooses its degree, from 2 up."""
+    N = x.shape[1]
+    Q, rss = _nested_regressions(x, u)
+    terms = np.arange(1, rss.shape[1] + 1)
+    aicc = N * np.log(rss) + 2 * terms * N / np.maximum(N - terms - 1, 1)
+    lowest = min(2, terms[-1] - 1)
+    degree = lowest + aicc[:, lowest:].argmin(axis=1)
+    x = np.matvec(Q, np.vecmat(u, Q) * (terms <= degree[:, None] + 1))
+    jitter = np.sqrt(rss[np.arange(len(x)), degree] / (N - degree - 1))
+    return Unwarped(x, degree, Q * (terms <= degree[:, None, None] + 2), jitter)
+
+
+def _p_value_of_bend(x: Array, u: Array) -> Array:
+    """Return the least p-value of a polynomial against a line, in the regression of x on the clock.
+
+    The opposite regression would not do, because a wide jitter alone bends it.
+    """
+    rss = _nested_regressions(u, x)[1]
+    degrees = np.arange(2, rss.shape[1])
+    p_values = f_test(rss[:, 1:2], rss[:, 2:], degrees - 1, x.shape[1] - degrees - 1)
+    return p_values.min(axis=1, initial=1)
+
+
+def _has_small_residual(mode: MapEstimate) -> Array:
+    return mode.curve.relative_residual(mode.Y) < SMOOTH_RESIDUAL
+
+
+def _refit_without_prior(
+    problem: Problem, clock: MapEstimate, posterior: Posterior, budget: int
+) -> tuple[Posterior, Array]:
+    """Let x warp freely, because the MAP estimate takes a smooth residual for noise.
+
+    Only the rough part of the residual is still an error once the warp is removed. Its variance
+    comes from the differences of neighbours, which double it and so leave a margin. Return the new
+    posterior, and a mask of the trials whose error is then smaller than their jitter.
+    """
+    curve = minimise(Estimate.at(problem.divided_by(clock.sigma), posterior.mode.x), budget).curve
+    roughness = np.mean(np.diff(sorted_rows(curve.R, curve.t), axis=1) ** 2, axis=(1, 2))
+    D = slopes(curve.C, curve.t) / half_width(clock.u)[..., None]
+    variance = ratio(roughness[:, None], dot(D, D))
+    jitter = unwarp(curve.t, clock.u).jitter
+    resolved = np.sqrt(variance.mean(axis=1)) < jitter
+    plausible = jitter < MAX_JITTER_RATIO * jitter_limits(clock)[0]
+    mode = replace(posterior.mode.moved_to(curve.t), sigma=clock.sigma)
+    covariance = Covariance(variance, posterior.covariance.G)
+    return replace(posterior, mode=mode, covariance=covariance), resolved & plausible
+
+
+def _nested_regressions(x: Array, y: Array) -> tuple[Array, Array]:
+    """Return a basis of the polynomials in x, and the squared residual of y at each degree."""
+    N = x.shape[1]
+    highest = max(min(MAX_WARP_DEGREE, N // ROWS_PER_DEGREE), 2 if N > 4 else 1)
+    Q = qr(chebvander(to_unit(x), highest))[0]
+    y = centred(y)
+    total = dot(y, y)[:, None] + TINY
+    return Q, np.maximum(total - np.cumsum(np.vecmat(y, Q) ** 2, axis=1), ROUND_OFF * total)

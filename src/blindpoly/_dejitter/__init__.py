@@ -1,0 +1,1 @@
+"""The public function `dejitter`, which shares no method with `fit`. Start at `dejitter.py`."""

@@ -1,0 +1,79 @@
+"""Correct one block of a recording: estimate its jitter, validate it, and find its uncertainty."""
+
+from enum import Enum, auto
+from typing import NamedTuple
+
+import numpy as np
+
+from .._support.arrays import Array
+from . import validation
+from .channels import principal_components
+from .estimation import Estimate, estimate, usable_windows
+from .uncertainty import bootstrap_variance, wiener_shrinkage
+
+MIN_WINDOWS = 40  # that it takes to fit an autoregression; tuned
+MAX_JITTER = 0.5  # periods RMS: past this, a slope no longer says where a row belongs; tuned
+WEAK_EVIDENCE = 2.5  # z score against the surrogates, below which there is no jitter; tuned
+STRONG_EVIDENCE = 6  # one that suffices with a rough signal, or with no other channel; tuned
+CONFIRMED = 3  # z score by which the other channels must favour the jitter; conventional
+
+
+class Outcome(Enum):
+    CORRECTED = auto()
+    NO_JITTER = auto()  # the signal would show a jitter, and shows none
+    TOO_ROUGH = auto()  # it could not show one
+    SKEWED = auto()  # it jumps, as under impacts or lost rows
+    TOO_SHORT = auto()  # there are too few unbroken rows of any channel that varies
+
+
+class Block(NamedTuple):
+    outcome: Outcome
+    j: Array  # (N,) the jitter in periods
+    variance: Array  # (N,) NaN if the block is inconclusive
+    tau: float  # the RMS jitter
+
+    @classmethod
+    def uncorrected(cls, outcome: Outcome, N: int, variance: float = np.nan) -> "Block":
+        return cls(outcome, np.zeros(N), np.full(N, variance), 0)
+
+    @property
+    def is_conclusive(self) -> bool:
+        return self.outcome in (Outcome.CORRECTED, Outcome.NO_JITTER)
+
+
+def correct_block(Y: Array, linked: Array, given_tau: float | None) -> Block:
+    """`linked[n]` says that row n + 1 follows row n with no gap."""
+    N = len(Y)
+    X, complete = principal_components(Y, linked)
+    linked = linked & complete[1:] & complete[:-1]
+    usable = usable_windows(linked, X.shape[1]) if X.size else np.zeros(0)
+    if usable.sum() < MIN_WINDOWS:
+        return Block.uncorrected(Outcome.TOO_SHORT, N)
+
+    found = estimate(X, linked, usable, given_tau)
+    outcome = _validate(Y, X, linked, found, tau_is_given=given_tau is not None)
+    if outcome == Outcome.CORRECTED:
+        variance, tau = bootstrap_variance(found, linked, given_tau)
+        return Block(outcome, wiener_shrinkage(found), variance, tau)
+    return Block.uncorrected(outcome, N, found.tau**2 if outcome == Outcome.NO_JITTER else np.nan)
+
+
+def _validate(Y: Array, X: Array, linked: Array, found: Estimate, tau_is_given: bool) -> Outcome:
+    evidence = validation.surrogate_test(X, found)
+    if evidence < STRONG_EVIDENCE and validation.is_too_rough(X, linked, found):
+        return Outcome.TOO_ROUGH
+    if tau_is_given:
+        return Outcome.CORRECTED
+    if evidence < WEAK_EVIDENCE:
+        return Outcome.NO_JITTER
+
+    z = validation.cross_validate(Y, linked, found)
+    if z is None:  # with no other channel to validate on, require a higher z score
+        confirmed = evidence >= STRONG_EVIDENCE and not validation.is_heavy_tailed(found)
+    else:
+        confirmed = z >= CONFIRMED
+    if validation.is_skewed(X, found, also_unweighted=not confirmed):
+        return Outcome.SKEWED
+    if confirmed:
+        return Outcome.CORRECTED
+    return Outcome.TOO_ROUGH if z is None or found.tau > MAX_JITTER else Outcome.NO_JITTER

@@ -1,0 +1,199 @@
+"""Correct the clock of a long recording, whose signal is no polynomial.
+
+1. Sort the channels into smooth ones and those that only step (`channels.py`).
+2. Interpret the timestamps: as the true instants, or as a noisy view of a clock (`timestamps.py`).
+3. Unless they are the true instants, estimate a white jitter about that clock (`block.py`).
+4. Resample the signal on the even clock (`resampling.py`).
+5. Give a status.
+"""
+
+from collections.abc import Callable, Iterable, Sequence
+from itertools import pairwise
+from numbers import Real
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._problem import Status
+from .._result import Dejittered, join_reasons
+from .._support.arrays import Array
+from .._support.checks import require
+from .._support.numbers import as_channels, as_nominal
+from .._support.outliers import describe_outlier
+from .block import MAX_JITTER, MIN_WINDOWS, Block, Outcome, correct_block
+from .channels import Channels
+from .resampling import resample
+from .timestamps import CHOICES, Reading, Timing, interpret_timestamps
+
+MIN_ROWS = 50
+MAX_CHANNELS = 2000
+MAX_CELLS = 10**8
+BLOCK = 10_000  # rows: enough to learn from, and few enough to follow a signal that changes; tuned
+OVERLAP = 100  # rows that a block borrows from each neighbour, so that its ends are as good; tuned
+
+Progress = Callable[[Sequence[Any]], Iterable[Any]]
+
+
+def dejitter(
+    Y: ArrayLike,
+    nominal: ArrayLike | None = None,
+    *,
+    jitter: float | None = None,
+    stamps: str = "auto",
+) -> Dejittered:
+    """Find when each row of a long recording was sampled, and move the signal to an even clock.
+
+    Parameters
+    ----------
+    Y : array_like, shape (N, L) or (N,)
+        At least 50 rows, in the order of recording. NaN marks an empty cell.
+    nominal : array_like, shape (N,), optional
+        The timestamps of the rows, as numbers or as times. By default 0, 1, 2, …
+    jitter : float, optional
+        The RMS jitter, if it is known, in the units of `nominal`. For times those are seconds.
+    stamps : {"auto", "measured", "even"}, default "auto"
+        "measured" if the timestamps are the true instants. "even" if they give only the origin, the
+        period and the gaps. "auto" decides from the data, and can also follow a rate that wanders.
+
+    Returns
+    -------
+    Dejittered
+        The instants and the corrected signal. Check its `status` before you use them.
+
+    Raises
+    ------
+    ValueError
+        For a bad argument, a clock that is reset, or too few or too many rows.
+
+    See Also
+    --------
+    fit : For channels that are polynomials.
+
+    Notes
+    -----
+    The signal is modelled as a vector autoregression, and the jitter as white. The slow part of a
+    jitter looks like signal, and cannot be recovered. The method reaches half a period, as an RMS.
+
+    Examples
+    --------
+    Two tones are sampled with a jitter of 0.1 periods. Less than half of it is left:
+
+    >>> import numpy as np
+    >>> from blindpoly import dejitter
+    >>> x = np.arange(1000) + np.random.default_rng(0).normal(0, 0.1, 1000)
+    >>> result = dejitter(np.c_[np.sin(0.2 * x), np.cos(0.31 * x)])
+    >>> print(result.status, round(result.jitter, 1))
+    converged 0.1
+    >>> print(np.std(result.x - x) < 0.05)
+    True
+    """
+    return correct(Y, nominal, jitter, stamps, progress=iter)[0]
+
+
+def correct(
+    values: Any, nominal: Any, jitter: float | None, stamps: str, progress: Progress
+) -> tuple[Dejittered, Timing]:
+    """Do what `dejitter` does, and pass the list of blocks through `progress`."""
+    Y = _checked_channels(values)
+    valid = jitter is None or (isinstance(jitter, Real) and 0 <= jitter < np.inf)
+    require(valid, f"jitter must be a number that is not negative, not {jitter!r}")
+    require(stamps in CHOICES, f"stamps must be one of {', '.join(CHOICES)}, not {stamps!r}")
+    require(nominal is not None or stamps != "measured", "measured stamps need nominal")
+    origin, t = as_nominal(np.arange(len(Y)) if nominal is None else nominal, (len(Y),))
+
+    channels = Channels.of(Y.reshape(len(Y), -1))
+    timing = interpret_timestamps(t, channels.smooth, stamps)
+    period = abs(timing.period)
+    if timing.reading == Reading.MEASURED:
+        blocks: list[Block] = []
+        j = variance = np.zeros(len(Y))
+        correction = timing.correction(j)
+        x = timing.instants
+        jitter = np.sqrt(np.mean(correction**2))
+    else:
+        given_tau = None if jitter is None else jitter / period
+        j, variance, tau, blocks = _estimate(channels.smooth, timing.linked, given_tau, progress)
+        correction = timing.correction(j)
+        x = timing.clock + correction
+        jitter = tau * period if jitter is None else jitter
+    status, reason = _diagnose(blocks, channels.outliers)
+    return Dejittered(
+        clock=origin + timing.clock,
+        x=timing.in_order(origin + x),
+        x_std=np.sqrt(variance) * period,
+        correction=correction,
+        signal=resample(channels, timing, j).reshape(Y.shape),
+        jitter=float(jitter),
+        status=status,
+        reason=join_reasons(reason, timing.reason),
+    ), timing
+
+
+def _checked_channels(values: Any) -> Array:
+    too_large = f"Y is past the limit of {MAX_CELLS:,} cells; correct it in parts"
+    require(getattr(values, "size", 0) <= MAX_CELLS, too_large)  # before any copy is made
+    Y = as_channels(values)
+    require(Y.ndim in (1, 2) and Y.size, f"Y must have shape (N, L) or (N,), not {Y.shape}")
+    require(Y.size <= MAX_CELLS, too_large)
+    N = len(Y)
+    L = Y.size // N
+    advice = "is Y transposed?" if L > N else "for a short stretch of a smooth signal, use fit"
+    require(N >= MIN_ROWS, f"dejitter needs at least {MIN_ROWS} rows, and Y has {N}; {advice}")
+    require(L <= MAX_CHANNELS, f"{L:,} channels are past the limit of {MAX_CHANNELS:,}")
+    return Y
+
+
+def _estimate(
+    Y: Array, linked: Array, given_tau: float | None, progress: Progress
+) -> tuple[Array, Array, float, list[Block]]:
+    """Return each row's jitter in periods, its variance, the RMS jitter, and the blocks."""
+    N = len(Y)
+    j = np.zeros(N)
+    variance = np.zeros(N)
+    blocks = []
+    edges = np.linspace(0, N, max(round(N / BLOCK), 1) + 1).astype(int)
+    for start, stop in progress(list(pairwise(edges)) if given_tau != 0 else []):
+        low = max(start - OVERLAP, 0)
+        high = min(stop + OVERLAP, N)
+        block = correct_block(Y[low:high], linked[low : high - 1], given_tau)
+        j[start:stop] = block.j[start - low : stop - low]
+        variance[start:stop] = block.variance[start - low : stop - low]
+        blocks.append(block)
+
+    squares = [block.tau**2 for block in blocks if block.is_conclusive]
+    tau = given_tau or float(np.sqrt(np.mean(squares or 0)))
+    # An inconclusive block is taken to have the jitter of the others, or else the widest one.
+    variance[np.isnan(variance)] = tau**2 if squares or given_tau else MAX_JITTER**2
+    return j, variance, tau, blocks
+
+
+def _diagnose(blocks: list[Block], outliers: Array) -> tuple[Status, str]:
+    """Return the status and the reason from the first check that fails."""
+    outcomes = {block.outcome for block in blocks}
+    widest = max((block.tau for block in blocks), default=0)
+    if outliers.any():
+        return Status.MISFIT, f"{describe_outlier(*np.argwhere(outliers)[0])}; it was left empty"
+    if widest > MAX_JITTER:
+        reason = (
+            f"the jitter, {widest:.1f} periods RMS or more, is too wide for this method, which "
+            f"reaches {MAX_JITTER}; if the channels are polynomials, use fit"
+        )
+    elif Outcome.SKEWED in outcomes:
+        reason = (
+            "the clock is kept where the signal has sudden jumps, such as knocks or lost rows; to "
+            "correct it anyway, give the size of the jitter (jitter=, or --jitter)"
+        )
+    elif outcomes == {Outcome.TOO_SHORT}:
+        reason = (
+            f"the clock is kept: it takes {MIN_WINDOWS} rows in unbroken runs of a channel that "
+            "varies, and the channels are constant or held, or have too many gaps and empty cells"
+        )
+    elif blocks and not any(block.is_conclusive for block in blocks):
+        reason = (
+            "the clock is kept: the signal is too noisy or too rough to be sure of a jitter, "
+            "or the jitter is too wide for this method"
+        )
+    else:
+        return Status.CONVERGED, ""
+    return Status.UNIDENTIFIABLE, reason

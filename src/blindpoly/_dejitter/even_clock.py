@@ -1,0 +1,120 @@
+"""Fit an even clock to rising timestamps: one period, and an origin for each stretch between gaps.
+
+The timestamps may be noisy, and may be rounded so coarsely that they repeat.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .._support.arrays import Array
+from .._support.checks import require
+from .gaps import MIN_STEP, find_gaps
+
+EVEN = 1e-9  # periods: timestamps this near an even clock are that clock, but for round-off
+# The rest are tuned.
+ORDINARY = 0.5  # periods by which an interval without noise may differ from the median one
+SHORT_SHARE = 0.02  # the quantile of the intervals that shows how short noise can make one
+NOISE_MARGIN = 1.5  # times that shortfall, by which noise may lengthen an interval
+MIN_PATTERN = 5  # spacings between long intervals that it takes to see a pattern
+MAX_SPACING = 25  # rows: long intervals that recur evenly and this often come from rounding
+EVENLY_SPACED = 0.8  # share of those spacings that must be within one row of their median
+MAX_ROUNDING = 1.5  # periods by which rounding can lengthen an interval
+RESET = 25  # periods by which a step back must exceed what noise and late packets explain
+NOISE_REACH = 5  # standard deviations that noise on the timestamps may reach
+WHOLE_PERIODS = 5  # standard errors within which the length of a gap counts as whole periods
+
+
+class EvenClock(NamedTuple):
+    instants: Array  # (N,)
+    period: float
+    linked: Array  # (N − 1,) whether each row follows the one before it with no gap
+    slack: float  # periods by which whole packets of timestamps may be early or late
+
+
+def fit_even_clock(stamps: Array, rows: Array) -> EvenClock:
+    """Fit the timestamps of these rows, and return the clock for all rows."""
+    require(len(rows) > 2, "nominal has too few different values to show a period")
+    t = stamps[rows] - stamps[0]
+    period, noise = _first_guess(rows, t)
+    slack = _slack(rows, t / period, noise)
+
+    def find_stretches(period: float) -> Array:
+        gaps = find_gaps(np.diff(t / period - rows), max(MIN_STEP, slack), noise)
+        return np.append(0, gaps + 1)
+
+    period = _regress(rows, t, find_stretches(period))[0]
+    starts = find_stretches(period)
+    period, origins = _keep_phase(rows, t, starts)
+    require(period > 0, "nominal shows no period; for true instants, use stamps='measured'")
+
+    every_row = np.arange(len(stamps))
+    origins = np.maximum.accumulate(origins)[np.searchsorted(rows[starts[1:]], every_row, "right")]
+    instants = stamps[0] + (origins + period * every_row)
+    if np.abs(instants - stamps).max() <= EVEN * period + 4 * np.spacing(np.abs(stamps).max()):
+        instants = stamps
+    return EvenClock(instants, period, np.diff(origins) == 0, slack)
+
+
+def _first_guess(rows: Array, t: Array) -> tuple[float, float]:
+    """Return the period, and the timestamps' noise in periods, from the ordinary intervals."""
+    intervals = np.abs(np.diff(t))
+    counts = np.diff(rows)
+    excess = intervals / np.median(intervals / counts) - counts
+    # No gap makes an interval short, so the short ones show how long noise can make one.
+    shortfall = -min(np.quantile(excess, SHORT_SHARE), 0)
+    ordinary = np.abs(excess) < ORDINARY + NOISE_MARGIN * shortfall
+    if _is_rounding_pattern(np.flatnonzero(~ordinary)):
+        ordinary |= excess < MAX_ROUNDING
+    period = np.abs(np.diff(t)[ordinary].sum()) / counts[ordinary].sum() or intervals.mean()
+    noise = np.std((intervals / period - counts)[ordinary]) / np.sqrt(2)
+    return float(period), float(noise)
+
+
+def _is_rounding_pattern(unusual: Array) -> bool:
+    spacings = np.diff(unusual)
+    if len(spacings) < MIN_PATTERN or np.median(spacings) > MAX_SPACING:
+        return False
+    return bool(np.mean(np.abs(spacings - np.median(spacings)) <= 1) > EVENLY_SPACED)
+
+
+def _slack(rows: Array, t: Array, noise: float) -> float:
+    """Return how far the timestamps jump because packets arrive early or late. t is in periods.
+
+    The steps back show that. One that is far deeper than the others is a reset, and is refused.
+    """
+    back = np.maximum(-np.diff(t), 0)
+    third_deepest, _, deepest = np.sort(np.append(back, 0))[-3:]
+    is_reset = deepest > RESET + NOISE_REACH * max(third_deepest, 2 * noise)
+    loses_half = t[-1] - t[0] < np.ptp(rows) / 2
+    require(
+        not (deepest and (is_reset or loses_half)),
+        f"the clock runs backwards at row {rows[np.argmax(back > deepest / 2) + 1] + 1}; correct "
+        "the parts before and after it separately, or use fit, which takes rows in any order",
+    )
+    # A step back of b periods is an interval that is b + 1 too short. Twice that is allowed for.
+    return 2 * (deepest + 1) if deepest > max(0, 2 * NOISE_REACH * noise - 1) else 0
+
+
+def _regress(rows: Array, t: Array, starts: Array) -> tuple[float, Array, float]:
+    """Fit one period, and an origin for each stretch. Return also the scatter about that fit."""
+    counts = np.diff(starts, append=len(t))
+    mean_row = np.add.reduceat(rows, starts) / counts
+    mean_t = np.add.reduceat(t, starts) / counts
+    n = rows - mean_row.repeat(counts)
+    dt = t - mean_t.repeat(counts)
+    period = float(n @ dt / (n @ n))
+    return period, mean_t - period * mean_row, float(np.std(dt - period * n))
+
+
+def _keep_phase(rows: Array, t: Array, starts: Array) -> tuple[float, Array]:
+    """Return the period and the origins. A gap of nearly whole periods is made exactly so."""
+    period, origins, noise = _regress(rows, t, starts)
+    counts = np.diff(starts, append=len(t))
+    lost = np.diff(origins) / period
+    error = noise / period * np.sqrt(1 / counts[1:] + 1 / counts[:-1])
+    whole = np.abs(lost - lost.round()) <= WHOLE_PERIODS * error
+    skipped = np.append(0, np.cumsum(lost.round() * whole))
+    new_phase = np.append(True, ~whole)
+    period, origins, _ = _regress(rows + skipped.repeat(counts), t, starts[new_phase])
+    return period, origins[np.cumsum(new_phase) - 1] + period * skipped

@@ -1,0 +1,57 @@
+"""Find where rows were lost. A gap is an interval that is too long, and is never made up for."""
+
+import numpy as np
+from scipy.ndimage import median_filter
+
+from .._support.arrays import Array
+
+# All of these are tuned.
+MIN_STEP = 0.3  # periods by which noisy timestamps must stay late after a gap
+NEARBY = 64  # rows on each side of an interval that it is compared with
+SIGNIFICANCE = 5  # standard errors by which a step must exceed `MIN_STEP`
+MIN_ERROR = 1e-9  # periods: the standard error of timestamps that have no noise
+MIN_EXCESS = 0.5  # of the local interval, by which one must be too long on an uneven clock
+USUAL_SHARE = 0.9  # the quantile of the excess that shows how uneven such a clock is
+OUTLYING = 8  # times that quantile, which a gap must exceed too
+MIN_LOCAL_INTERVAL = 1 / 64  # of the median interval, where the timestamps nearly stand still
+
+
+def find_gaps(excess: Array, tolerance: float, noise: float | None = None) -> Array:
+    """Return the indices of the gaps, given by how many periods each interval is too long.
+
+    Each interval past the tolerance is a candidate. If the timestamps have this much noise, a late
+    one makes a long interval too. So a candidate must then be a lasting step in the lateness.
+    """
+    gaps = np.flatnonzero(excess > tolerance)
+    if noise is None:
+        return gaps
+    lateness = np.append(0, np.cumsum(excess))
+    total = np.append(0, np.cumsum(lateness))
+    while gaps.size:
+        at = gaps + 1
+        lengths = np.minimum(np.diff(at, prepend=0, append=len(lateness)), NEARBY)
+        before = lengths[:-1]
+        after = lengths[1:]
+        steps = (total[at + after] - total[at]) / after - (total[at] - total[at - before]) / before
+        z = (steps - MIN_STEP) / (noise * np.sqrt(1 / before + 1 / after) + MIN_ERROR)
+        # Dropping a candidate changes the z of its neighbours, so only the locally weakest go.
+        padded = np.pad(z, 1, constant_values=np.inf)
+        weakest = (z <= np.minimum(padded[:-2], padded[2:])) & (z < SIGNIFICANCE)
+        if not weakest.any():
+            break
+        gaps = gaps[~weakest]
+    return gaps
+
+
+def lost_time(intervals: Array, slack: float = 0) -> Array:
+    """Return the time that is lost in each interval of an uneven clock, which is 0 but in a gap.
+
+    The period is the local median. `slack` is how many periods late a whole packet may be.
+    """
+    period = median_filter(intervals, 2 * NEARBY + 1)
+    period = np.maximum(period, MIN_LOCAL_INTERVAL * np.median(intervals))
+    excess = intervals / period - 1
+    gaps = find_gaps(excess, MIN_EXCESS + max(OUTLYING * np.quantile(excess, USUAL_SHARE), slack))
+    lost = np.zeros(len(intervals))
+    lost[gaps] = (intervals - period)[gaps]
+    return lost

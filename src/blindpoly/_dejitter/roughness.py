@@ -1,0 +1,55 @@
+"""Let a signal say which of two sets of instants is right.
+
+This is the paper's cost on a small scale: under the right instants, every few rows lie close to a
+polynomial. The roughness of k + 1 rows is their squared divided difference of order k. Its weights
+are scaled to norm 1, so that white noise is equally rough under any instants.
+"""
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from .._support.arrays import TINY, Array
+
+# All but the last are tuned.
+ORDERS = 2, 3, 4, 6
+COMPONENTS = 4  # the leading ones, which are enough to decide by
+FLOOR = 0.01  # of the median roughness: a window that is smoother than this is so by chance
+RUN = 20  # windows that are averaged, so that the averages are nearly independent (batch means)
+SMALL = 1e-9  # added to quantities of order 1, which are 0 for equal instants or an exact signal
+
+
+def preference(X: Array, usable: Array, these: Array, those: Array) -> float:
+    """Return the z score by which X, of shape (N, r), is smoother at these instants than at those.
+
+    Only the rows marked `usable` count. The order is the one that finds X smoothest, and each
+    component counts in units of its own median roughness.
+    """
+    least = np.inf
+    gain = np.zeros(0)
+    for k in ORDERS:
+        whole = sliding_window_view(usable, k + 1).all(axis=1)
+        if whole.sum() < 2 * RUN:
+            break
+        squares = np.array([roughness(X[:, :COMPONENTS], t, k)[whole] for t in (these, those)])
+        median = np.median(squares, axis=1).min(axis=0) + SMALL * squares.mean() + TINY
+        level = np.log(median).sum()
+        if level < least:
+            least = level
+            at_these, at_those = np.log(np.mean(squares / median, axis=2) + FLOOR)
+            gain = at_those - at_these
+    runs = gain[: len(gain) // RUN * RUN].reshape(-1, RUN).mean(axis=1)
+    return float(runs.sum() / (np.sqrt(len(runs)) * runs.std() + SMALL)) if runs.size else 0.0
+
+
+def roughness(X: Array, t: Array, k: int) -> Array:
+    """Return the roughness of each component, in each window of k + 1 rows."""
+    count = len(t) - k
+    nodes = [t[i : i + count] for i in range(k + 1)]
+    span = nodes[-1] - nodes[0] + TINY
+    products = np.ones((k + 1, count))
+    for i, j in zip(*np.triu_indices(k + 1, 1), strict=True):
+        distance = (nodes[j] - nodes[i]) / span + SMALL
+        products[i] *= -distance
+        products[j] *= distance
+    weights = 1 / products / np.linalg.norm(1 / products, axis=0)
+    return np.einsum("kn,nrk->nr", weights, sliding_window_view(X, k + 1, axis=0)) ** 2

@@ -1,0 +1,161 @@
+"""Decide what the timestamps say about the true instants.
+
+A polling loop stamps each row when it is really sampled. A buffered sensor samples evenly and is
+stamped late, so that only the trend of its timestamps counts. That trend is a line, or a curve if
+the rate wanders. The signal chooses between these readings: it is smoothest under the right one.
+"""
+
+from enum import Enum
+from typing import NamedTuple
+
+import numpy as np
+from scipy.ndimage import uniform_filter1d
+from scipy.optimize import isotonic_regression
+
+from .._result import join_reasons
+from .._support.arrays import Array
+from .._support.checks import require
+from .channels import find_modulus, principal_components
+from .even_clock import EVEN, fit_even_clock
+from .gaps import lost_time
+from .roughness import COMPONENTS, preference
+from .trend import bends, fit_trend
+
+CHOICES = "auto", "measured", "even"
+COUNTER_RANGES = 2**16, 2**24, 2**31, 2**32  # at which a logger's integer clock may wrap
+DECISIVE = 3  # z score by which the signal must overrule the likelier reading; conventional
+LOOP_CORRELATION = -1 / 4  # of successive intervals: half way from noise, −1/2, to a loop, 0
+# The rest are tuned.
+SAMPLE = 50_000  # rows of the signal that are enough to choose by
+NEGLIGIBLE_SCATTER = 0.02  # periods RMS by which the timestamps may leave their trend and be on it
+LOCAL_ROWS = 64  # over which the local rate is averaged
+BACK_SHARE = 0.01  # the quantile of the intervals that shows how far late packets step back
+MIN_PACKETS = 4  # pauses that it takes to show packets
+BURST_JUMP = 2  # times its usual move: a signal that jumps this far in a pause was not sampled then
+
+
+class Reading(Enum):
+    """An interpretation of the timestamps, and how the user is told of it."""
+
+    EVEN = ""
+    LINE = "only the trend of the stamps was used, which is an even clock"
+    CURVE = "only the trend of the stamps was used, whose rate varies"
+    MEASURED = "the stamps were taken as measured: they are the true instants"
+
+    @property
+    def is_even(self) -> bool:
+        return self in (Reading.EVEN, Reading.LINE)
+
+
+class Candidate(NamedTuple):
+    instants: Array
+    linked: Array
+    reading: Reading
+
+
+class Timing(NamedTuple):
+    instants: Array  # (N,) the true ones if measured, and else those about which a jitter is sought
+    clock: Array  # (N,) evenly spaced between gaps
+    period: float  # negative on a falling axis
+    linked: Array  # (N − 1,) whether each row follows the one before it with no gap
+    reading: Reading
+    reason: str
+
+    def correction(self, j: Array) -> Array:
+        """Return x − clock for a jitter in periods. Rows that would change places meet instead."""
+        steps = np.where(self.linked, np.diff(self.instants), self.period)
+        correction = self.instants - self.clock + j * np.append(steps, steps[-1])
+        x = self.clock - self.clock[0] + correction
+        return correction + (isotonic_regression(x, increasing=self.period > 0).x - x)
+
+    def in_order(self, x: Array) -> Array:
+        """Undo any step back that round-off has left."""
+        return (np.maximum if self.period > 0 else np.minimum).accumulate(x)
+
+
+def interpret_timestamps(stamps: Array, Y: Array, choice: str) -> Timing:
+    unwrapped = ""
+    modulus = find_modulus(stamps, COUNTER_RANGES)
+    if modulus and (stamps == stamps.round()).all():
+        stamps = np.unwrap(stamps, period=modulus)
+        unwrapped = f"the stamps wrap at 2^{np.log2(modulus):.0f}, and were unwrapped"
+    falling = np.mean(np.sign(np.diff(stamps))) < 0 and stamps[-1] < stamps[0]
+    sign = -1 if falling else 1
+
+    instants, linked, reading = _choose_reading(sign * stamps, Y, choice)
+    clock = instants = sign * instants
+    if not reading.is_even:  # spread the rows evenly over each stretch between gaps
+        ends = np.flatnonzero(np.append(True, ~linked) | np.append(~linked, True))
+        clock = np.interp(np.arange(len(stamps)), ends, instants[ends])
+    period = float(np.diff(instants)[linked].mean())
+    return Timing(instants, clock, period, linked, reading, join_reasons(reading.value, unwrapped))
+
+
+def _choose_reading(t: Array, Y: Array, choice: str) -> Candidate:
+    """Choose for rising timestamps t."""
+    steps = np.diff(t)
+    if choice == "measured":
+        row = np.argmax(steps < 0) + 2
+        require(steps.min() >= 0, f"measured stamps cannot step back, as they do in row {row}")
+        return _as_measured(t)
+    if steps[0] > 0 and np.ptp(steps) <= EVEN * steps[0]:
+        return Candidate(t, steps > 0, Reading.EVEN)
+
+    X, complete = principal_components(Y[:SAMPLE], np.ones(len(t[:SAMPLE]) - 1, dtype=bool))
+
+    def prefers(these: Candidate, those: Candidate) -> float:
+        return preference(X, complete, these.instants[:SAMPLE], those.instants[:SAMPLE])
+
+    advances = _informative_intervals(steps, X)
+    rows = np.flatnonzero(np.append(True, advances))
+    if len(rows) < len(advances) / 2:  # the log may have begun at any time during its first stamp
+        rows = rows[1:]
+    even = fit_even_clock(t, rows)
+    if np.array_equal(even.instants, t):
+        return Candidate(t, even.linked, Reading.EVEN)
+    best = Candidate(even.instants, even.linked, Reading.LINE)
+    if choice == "even":
+        return best
+
+    bent = bends(t, even, rows)
+    if bent:
+        curve = Candidate(*fit_trend(t, rows, even.slack), Reading.CURVE)
+        best = curve if prefers(best, curve) < DECISIVE else best
+    if steps.min() < 0 or advances.mean() < 0.5:  # such timestamps cannot be the true instants
+        return best
+
+    measured = _as_measured(t)
+    scattered = np.std(t - best.instants) > NEGLIGIBLE_SCATTER * even.period
+    is_loop = bent and scattered and _delays_last(steps[measured.linked])
+    return measured if prefers(measured, best) > (-DECISIVE if is_loop else DECISIVE) else best
+
+
+def _as_measured(t: Array) -> Candidate:
+    """Take the timestamps as they are. Rows that share one are spread out up to the next."""
+    rows = np.flatnonzero(np.append(True, np.diff(t) > 0))
+    require(len(rows) > 2, "nominal has too few different values to show a period")
+    end = t[0] + (t[-1] - t[0]) * len(t) / rows[-1]
+    t = np.interp(np.arange(len(t)), np.append(rows, len(t)), np.append(t[rows], end))
+    return Candidate(t, lost_time(np.diff(t)) == 0, Reading.MEASURED)
+
+
+def _informative_intervals(steps: Array, X: Array) -> Array:
+    """Mark the intervals that tell the time: not those of 0, nor those within a packet.
+
+    If most timestamps barely advance, the rows arrived in packets. But if the signal jumps in the
+    pauses between them, then it really was sampled in bursts.
+    """
+    half_period = steps.mean() / 2
+    pauses = steps > max(half_period, -2 * np.quantile(steps, BACK_SHARE))
+    moves = np.linalg.norm(np.diff(X[:, :COMPONENTS], axis=0), axis=1)
+    paused = pauses[: len(moves)]
+    if np.median(steps) > half_period or not MIN_PACKETS <= paused.sum() < len(paused):
+        return steps != 0
+    in_bursts = np.median(moves[paused]) > BURST_JUMP * np.median(moves[~paused])
+    return steps != 0 if in_bursts else pauses
+
+
+def _delays_last(intervals: Array) -> bool:
+    """Return whether a long interval is not made up for by the next, as in a polling loop."""
+    excess = intervals - uniform_filter1d(intervals, LOCAL_ROWS)
+    return bool(excess[1:] @ excess[:-1] > LOOP_CORRELATION * (excess @ excess))

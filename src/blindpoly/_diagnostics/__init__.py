@@ -1,0 +1,1 @@
+"""Decide whether an answer can be trusted (`status.py`), and choose a degree (`degree.py`)."""

@@ -1,0 +1,43 @@
+"""Tests of whether the data need a degree: with x free, and with x at the clock."""
+
+from dataclasses import replace
+
+from .._bayes.map_estimate import MapEstimate
+from .._numerics.fisher import residual_freedom
+from .._numerics.significance import f_test, lack_of_fit
+from .._paper.regression import Curve
+from .._problem import CLOSE, ROUND_OFF, Problem
+from .._support.arrays import TINY, Array
+
+MAX_CHOSEN_DEGREE = 10
+P_VALUE = 1e-3  # below which a degree is significant; conventional
+FOLDED_NOISE = 0.9  # share of the noise in one direction that a folded curve can absorb; tuned
+
+
+def fits_better(problem: Problem, curve: Curve, lower_rss: Array, added: int = 1) -> Array:
+    """Return whether the curve beats one with `added` degrees fewer and this residual.
+
+    With x free, a plain F test is too generous. A curve with a spare degree can fold back on
+    itself, and absorb most of the noise in one of the L − 1 directions normal to it. That gain
+    is discounted for each added degree. The p-value has Bonferroni's correction for ten degrees.
+    """
+    L = problem.Y.shape[2]
+    round_off = problem.level(ROUND_OFF) + TINY
+    rss = curve.rss + round_off
+    lower_rss = lower_rss + round_off
+    obvious = rss < CLOSE**2 * lower_rss
+    if obvious.all():  # exact data need no statistics, and so no import of SciPy
+        return obvious
+    folded_rss = lower_rss * (1 - FOLDED_NOISE / max(L - 1, 1)) ** added
+    p_value = f_test(folded_rss, rss, L, residual_freedom(curve, problem.known))
+    return obvious | (p_value < P_VALUE / MAX_CHOSEN_DEGREE)
+
+
+def shows_on_clock(problem: Problem) -> Array:
+    """Return whether ordinary regression on the clock needs the top degree.
+
+    This can show a degree under a noise that defeats the test with x free.
+    """
+    lower = MapEstimate.at_clock(replace(problem, K=problem.K - 1))
+    curve = lower.curve.divided_by(lower.sigma)
+    return lack_of_fit(curve.R, curve.t, lower.K, 1) < P_VALUE

@@ -1,0 +1,79 @@
+"""Checks for a cell that is an error or an overload code, which a fit would bend to reach."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from .._paper.regression import Curve
+from .._problem import Claim, Finding, Problem, Solution, Status
+from .._support.arrays import Array, dot, ratio
+from .._support.outliers import describe_outlier, find_outliers
+from .identifiability import possible_local_minimum, too_few_equations
+
+SQUEEZED = 0.1  # in t, which spans 2: the interquartile range if one row was sent far away; tuned
+RESIDUAL_GAP = 5  # ranges of a channel's other residuals, beyond which one is an outlier; tuned
+MIN_RESIDUAL = 0.05  # of the channel's standard deviation: a smaller outlier is let pass; tuned
+MIN_FREEDOM = 5  # N − K; with fewer rows to spare, any residual seems to have an outlier; tuned
+
+
+def outlier_in_data(problem: Problem, solution: Solution) -> Iterator[Finding]:
+    """Look for a cell that lies far outside its channel.
+
+    An exact fit shows that every cell is real, with two exceptions. The data may be too few to rule
+    anything out. Or the fit has reached the cell by sending its row far away.
+    """
+    _, N, L = problem.Y.shape
+    curve = solution.fitted(problem)
+    suspect = ~problem.fits_each_channel(curve) | (solution.status == Status.UNIDENTIFIABLE)
+    for finding in (
+        *too_few_equations(problem, solution),
+        *possible_local_minimum(problem, solution),
+    ):
+        suspect |= finding.trials
+    if problem.blind:
+        t = np.sort(curve.t)
+        suspect |= t[:, -1 - N // 4] - t[:, N // 4] < SQUEEZED
+    if suspect.any():
+        # Known locations count as a channel, so that a distant one explains the cells of its row.
+        Y = problem.Y if problem.blind else np.dstack([problem.Y, solution.x])
+        yield from _name_first_cell(problem, suspect, find_outliers(Y[suspect])[..., :L])
+
+
+def outlier_in_best_fit(problem: Problem, solution: Solution) -> Iterator[Finding]:
+    """Look for a cell that stands out of the residual of the least-squares fit."""
+    if solution.claim == Claim.LEAST_SQUARES:
+        yield from _outlier_in_residual(problem, solution.fitted(problem))
+
+
+def outlier_in_other_fit(problem: Problem, solution: Solution) -> Iterator[Finding]:
+    """Do the same for other solvers. This comes later, as a failed search leaves outliers too."""
+    if solution.claim != Claim.LEAST_SQUARES:
+        yield from _outlier_in_residual(problem, solution.fitted(problem))
+
+
+def _outlier_in_residual(problem: Problem, curve: Curve) -> Iterator[Finding]:
+    """Leave each channel's worst cell out of its regression, and see whether it then stands out.
+
+    A small outlier does not count: x can absorb the noise of a steep channel in all rows but one.
+    """
+    inexact = ~problem.fits_each_channel(curve)
+    if problem.Y.shape[1] - problem.K < MIN_FREEDOM or not inexact.any():
+        return
+    Q = curve.Q[inexact]
+    R = curve.R[inexact].mT
+    worst = np.abs(R).argmax(axis=2)[..., None]
+    Q_worst = np.take_along_axis(Q, worst, axis=1)
+    leverage = dot(Q_worst, Q_worst)[..., None]
+    left_out = ratio(np.take_along_axis(R, worst, axis=2), 1 - leverage)
+    R = R + (Q_worst * left_out) @ Q.mT
+    large = np.abs(R.mT) > MIN_RESIDUAL * problem.Y[inexact].std(axis=1, keepdims=True)
+    isolated = find_outliers(R[..., None], RESIDUAL_GAP)[..., 0].mT
+    yield from _name_first_cell(problem, inexact, isolated & large)
+
+
+def _name_first_cell(problem: Problem, trials: Array, outliers: Array) -> Iterator[Finding]:
+    """`outliers` has a mask (N, L) for each of the trials that are marked."""
+    found = outliers.any(axis=(1, 2))
+    for trial, cells in zip(np.flatnonzero(trials)[found], outliers[found], strict=True):
+        row, column = np.argwhere(cells)[0]
+        yield Finding(np.array([trial]), Status.MISFIT, describe_outlier(problem.rows[row], column))

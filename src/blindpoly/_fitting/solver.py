@@ -1,0 +1,51 @@
+"""One interface to the built-in solvers and to a caller's own function."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .. import _solvers
+from .._diagnostics.degree import choose_degree
+from .._numerics.fisher import standard_deviations
+from .._numerics.least_squares import least_squares
+from .._problem import Problem, Solution, Status
+from . import own_function
+from .arguments import Data
+
+MAX_LOCATION = np.finfo(float).max / 4  # past this, twice the range of x would overflow
+
+
+class Solver(NamedTuple):
+    name: str
+    search: Callable[[Problem, Data], Solution]
+    choose_degree: Callable[[Problem], int]
+
+    @classmethod
+    def of(cls, solver: str | Callable[..., Any], options: dict[str, Any]) -> "Solver":
+        if callable(solver):
+            name = getattr(solver, "__name__", type(solver).__name__)
+            own_function.check_options(solver, name, options)
+            return cls(name, partial(own_function.solve_each, solver, options), choose_degree)
+        module = _solvers.load(solver)
+        settings = _solvers.parse_options(solver, options)
+
+        def search(problem: Problem, data: Data) -> Solution:
+            _, N, L = problem.Y.shape
+            _solvers.check_shape(solver, N, problem.K, L, settings)
+            return module.solve(problem, settings)
+
+        return cls(solver, search, getattr(module, "choose_degree", choose_degree))
+
+    def solve(self, problem: Problem, data: Data) -> Solution:
+        """Return a solution that has a finite x, its curve and its standard deviations."""
+        solution = self.search(problem, data) if problem.blind else least_squares(problem)
+        finite = np.abs(solution.x).max(axis=1) < MAX_LOCATION
+        if not finite.all():
+            solution = replace(solution, x=np.where(finite[:, None], solution.x, 0), curve=None)
+            reason = "the solver returned locations that are not finite"
+            solution.flag(~finite, Status.COLLAPSED, reason)
+        solution = replace(solution, curve=solution.fitted(problem))
+        return replace(solution, x_std=standard_deviations(problem, solution))

@@ -1,0 +1,68 @@
+"""Tests of whether a residual holds more than white noise."""
+
+import numpy as np
+from numpy.polynomial.chebyshev import chebvander
+from numpy.typing import ArrayLike
+
+from .._paper.regression import Curve, slopes
+from .._support.arrays import TINY, Array, dot, qr, ratio, sorted_rows
+
+
+def f_test(simple: Array, rich: Array, added: ArrayLike, freedom: ArrayLike) -> Array:
+    """Return the p-value of the F test between two nested models.
+
+    `simple` and `rich` are their residual sums of squares. The richer one has `added` parameters
+    more, and its residual has `freedom` degrees of freedom.
+    """
+    from scipy.special import betainc
+
+    return betainc(np.divide(freedom, 2), np.divide(added, 2), np.minimum(rich / simple, 1))
+
+
+def normal_residual(curve: Curve) -> Array:
+    """Return the part of the residual that is normal to the curve, which no x can explain."""
+    D = slopes(curve.C, curve.t)
+    D *= ratio(dot(curve.R, D), dot(D, D))[..., None]
+    return np.subtract(curve.R, D, out=D)
+
+
+def lack_of_fit(R: Array, t: Array, K: int, added: int) -> Array:
+    """Return the p-value for `added` more degrees in t, given the residual of K coefficients.
+
+    Correlated channels count as fewer, by Box's approximation tr(Σ)²/tr(Σ²).
+    """
+    freedom = R.shape[1] - K - added
+    if freedom < 1:
+        return np.ones(len(R))
+    higher = qr(chebvander(t, K + added - 1))[0][:, :, K:]
+    total = _squares(R) + TINY
+    left = np.maximum(total - _squares(higher.mT @ R), 0)
+    channels = np.maximum(ratio(total**2, _squares(_gram(R))), 1)
+    return f_test(total, left, added * channels, freedom * channels)
+
+
+def autocorrelation_score(R: Array, key: Array, Q: Array) -> Array:
+    """Return the lag-one autocorrelation of a residual in the order of a key, as a z score.
+
+    The score is about standard normal for white noise from which the columns of Q were regressed.
+    That regression makes neighbours anticorrelated, so its expected effect is subtracted.
+    """
+    if (np.diff(key) < 0).any():
+        R = sorted_rows(R, key)
+        Q = sorted_rows(Q, key)
+    freedom = np.maximum(Q.shape[1] - _squares(Q), 1)
+    expected = -_lag_product(Q) / freedom * _squares(R)
+    return ratio(_lag_product(R) - expected, np.sqrt(_squares(_gram(R)) / freedom))
+
+
+def _gram(R: Array) -> Array:
+    """Return the smaller of RᵀR and RRᵀ, which have the same norm."""
+    return R.mT @ R if R.shape[1] >= R.shape[2] else R @ R.mT
+
+
+def _squares(A: Array) -> Array:
+    return np.einsum("bnl,bnl->b", A, A)
+
+
+def _lag_product(A: Array) -> Array:
+    return np.einsum("bnl,bnl->b", A[:, 1:], A[:, :-1])

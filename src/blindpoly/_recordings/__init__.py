@@ -1,1 +1,0 @@
-"""`dejitter`: channels → stamps → filter and jitter, in turn → doubt → resampling → verdict."""
