@@ -45,7 +45,7 @@ def detect_warps(
     """
     mode = posterior.mode
     curve = mode.curve.divided_by(mode.sigma)
-    p_degree = lack_of_fit(normal_residual(curve), curve.t, problem.K, EXTRA_DEGREES)
+    p_degree = lack_of_fit(normal_residual(curve), curve.t, problem.K, EXTRA_DEGREES)[:, -1]
     p_both = p_degree * _p_value_of_bend(mode.x, mode.u)
     warped = candidates & (mode.tau > 0) & (p_both < WARP_P_VALUE)
     smooth = among(warped | (candidates & (p_degree < WARP_P_VALUE)), _has_small_residual, mode)

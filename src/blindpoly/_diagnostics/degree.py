@@ -1,4 +1,9 @@
-"""Choose a degree: the highest that fits significantly better than every lower one."""
+"""Choose a degree by F tests between nested models.
+
+With every location known, these are the tests of ordinary regression. Otherwise each degree gets a
+least-squares fit of its own, and we take the highest that beats all lower ones and that the data
+can decide. If regression on the clock shows a higher degree still, we take that.
+"""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -6,19 +11,23 @@ from dataclasses import replace
 import numpy as np
 
 from .._bayes.map_estimate import MapEstimate
+from .._numerics.implicitisation import can_implicitise, may_be_exact
 from .._numerics.least_squares import least_squares
 from .._problem import Problem, Status
 from .identifiability import too_few_equations, undecided_by_data
-from .nested_models import MAX_CHOSEN_DEGREE, fits_better, shows_on_clock
+from .nested_models import MAX_CHOSEN_DEGREE, fits_better, p_value_of_higher_degrees, shows_on_clock
 from .search import reported_failure
 from .status import diagnose
 
 PATIENCE = 2  # degrees that are tried after the last gain, because symmetric data can skip one
+REGRESSION_P_VALUE = 4e-3  # for each of several F tests, which together err about 1% of the time
 
 
 def choose_degree(problem: Problem) -> int:
     """Choose for a batch of one trial. The problem's own K is ignored."""
-    if problem.nominal is None or not problem.blind:
+    if not problem.blind:
+        return _by_regression(problem)
+    if problem.nominal is None:
         return _by_least_squares(problem)[0]
     if problem.rank[0] <= MAX_CHOSEN_DEGREE:  # else no degree can be exact
         degree, exact = _by_least_squares(problem)
@@ -34,12 +43,24 @@ def choose_degree(problem: Problem) -> int:
     return max(shown.K - 1, _by_least_squares(whitened)[0])
 
 
+def _by_regression(problem: Problem) -> int:
+    """With every location known, return the lowest degree that no higher one improves on."""
+    highest = min(MAX_CHOSEN_DEGREE, problem.anchors - 1)
+    for candidate in _at_each_degree(problem):
+        curve = least_squares(candidate).fitted(candidate)
+        if p_value_of_higher_degrees(candidate, curve, highest)[0] >= REGRESSION_P_VALUE:
+            return candidate.K - 1
+    return 1  # two rows allow no other
+
+
 def _by_least_squares(problem: Problem) -> tuple[int, bool]:
     """Return the degree, and whether the data were fitted exactly."""
     chosen = 1
     least_rss = np.full(1, np.inf)
     for candidate in _at_each_degree(problem):
         degree = candidate.K - 1
+        if degree - chosen > PATIENCE and not _looks_exact(candidate):
+            continue
         solution = least_squares(candidate)
         curve = solution.fitted(candidate)
         if fits_better(candidate, curve, least_rss, added=degree - chosen)[0]:
@@ -48,10 +69,13 @@ def _by_least_squares(problem: Problem) -> tuple[int, bool]:
                 chosen = degree
         if candidate.fits_exactly(curve)[0]:
             return chosen, True
-        if degree - chosen >= PATIENCE:
-            break
         least_rss = np.minimum(least_rss, curve.rss)
     return chosen, False
+
+
+def _looks_exact(problem: Problem) -> bool:
+    """Return whether the data pass a test of exactness that their size allows them to fail."""
+    return bool((problem.determined | can_implicitise(problem))[0] and may_be_exact(problem)[0])
 
 
 def _at_each_degree(problem: Problem) -> Iterator[Problem]:

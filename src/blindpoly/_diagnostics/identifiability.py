@@ -10,15 +10,17 @@ from .._numerics.fisher import standard_deviations
 from .._numerics.implicitisation import CUSP_PRECISION, can_implicitise
 from .._numerics.least_squares import best_fit_from
 from .._paper.metrics import align
+from .._paper.model import MAX_DEGREE
 from .._paper.regression import Curve
 from .._problem import EXACT, ROUND_OFF, Claim, Finding, Problem, Solution, Status
 from .._support.arrays import Array, column_squares, half_width, project_out, ratio, sorted_rows
 from .._support.batch import among
-from .nested_models import fits_better, shows_on_clock
+from .nested_models import TOO_LOW, fits_better, p_value_of_higher_degrees, shows_on_clock
 
 NEAR_CLOCK = 0.85  # correlation of x with `nominal`, in a search that has not strayed; tuned
 MAX_UNCERTAINTY = 0.1  # of half the range of x: a larger median `x_std` leaves x undecided; tuned
 MISSED_DIRECTION = 100  # times the weakest singular value of Y: a residual that ignores it; tuned
+LACK_OF_FIT = 1e-3 / MAX_DEGREE  # a p-value, with Bonferroni's correction for the degrees tried
 
 
 def too_few_equations(problem: Problem, solution: Solution) -> Iterator[Finding]:
@@ -103,6 +105,17 @@ def undecided_by_data(problem: Problem, solution: Solution) -> Iterator[Finding]
         remaining &= ~enough
         reason = f"degree {problem.K - 1} is above what the data hold: degree {degree} fits"
         yield _unidentifiable(trials[enough], f"{reason} about as well")
+
+
+def degree_too_low(problem: Problem, solution: Solution) -> Iterator[Finding]:
+    """If the degree is our own choice, make sure that no higher one explains the residual."""
+    if not problem.degree_was_chosen:
+        return
+    curve = solution.fitted(problem)
+    too_low = p_value_of_higher_degrees(problem, curve, MAX_DEGREE) < LACK_OF_FIT
+    if problem.blind:  # what an exact search leaves is its own error, which is not white
+        too_low &= ~problem.fits_exactly(curve)
+    yield _unidentifiable(too_low, TOO_LOW)
 
 
 def lost_anchor(problem: Problem, solution: Solution) -> Iterator[Finding]:

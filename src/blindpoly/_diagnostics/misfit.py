@@ -19,6 +19,7 @@ from .._paper.regression import Curve
 from .._problem import CLOSE, Claim, Finding, Problem, Solution, Status
 from .._support.arrays import Array, left_singular
 from .._support.batch import among
+from .nested_models import TOO_LOW
 
 SIGNIFICANT_Z = 3  # standard deviations of an autocorrelation that stands alone; conventional
 SUPPORTING_Z = 2  # standard deviations of one that confirms another sign; conventional
@@ -34,11 +35,13 @@ def autocorrelated_residual(problem: Problem, solution: Solution) -> Iterator[Fi
     misfit = among(inexact, _is_autocorrelated, problem, solution.whitened(curve))
     misfit = among(misfit, _is_more_than_a_warp, problem, curve)
     # A poor search leaves an autocorrelated residual too, so the least-squares fit has to agree.
-    is_best_fit = ~has_prior & (
-        solution.claim == Claim.LEAST_SQUARES and not problem.degree_was_chosen
-    )
-    confirmed = among(misfit & ~is_best_fit, _persists_in_best_fit, problem, solution)
-    misfit = np.where(is_best_fit, misfit, confirmed)
+    unsure = misfit & (has_prior | (solution.claim != Claim.LEAST_SQUARES))
+    misfit[unsure] = among(unsure, _persists_in_best_fit, problem, solution)[unsure]
+    if problem.degree_was_chosen:  # noise may have hidden a degree or two
+        K = max(min(problem.K + HIDDEN_DEGREES, problem.Y.shape[1] // ROWS_PER_TERM), problem.K)
+        asked = misfit & ~has_prior
+        persists = among(asked, _persists_in_best_fit, replace(problem, K=K), solution)
+        yield Finding(asked & ~persists, Status.UNIDENTIFIABLE, TOO_LOW)
 
     if problem.nominal is None and problem.K == problem.Y.shape[2] == 2:
         reason = "the two channels trace no line; a higher degree may need nominal locations"
@@ -81,11 +84,6 @@ def _is_more_than_a_warp(problem: Problem, curve: Curve) -> Array:
 
 def _persists_in_best_fit(problem: Problem, solution: Solution) -> Array:
     problem = solution.whitened(problem)
-    if problem.degree_was_chosen and solution.noise is None:
-        problem = replace(
-            problem,
-            K=max(min(problem.K + HIDDEN_DEGREES, problem.Y.shape[1] // ROWS_PER_TERM), problem.K),
-        )
     best = least_squares(problem).fitted(problem)
     return (_score_of_residual(problem, best) > SUPPORTING_Z) & ~problem.fits_closely(best)
 

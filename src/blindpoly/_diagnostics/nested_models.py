@@ -1,10 +1,12 @@
-"""Tests of whether the data need a degree: with x free, and with x at the clock."""
+"""Tests of whether the data need a degree: with x free, and with x fixed."""
 
 from dataclasses import replace
 
+import numpy as np
+
 from .._bayes.map_estimate import MapEstimate
 from .._numerics.fisher import residual_freedom
-from .._numerics.significance import f_test, lack_of_fit
+from .._numerics.significance import f_test, lack_of_fit, normal_residual
 from .._paper.regression import Curve
 from .._problem import CLOSE, ROUND_OFF, Problem
 from .._support.arrays import TINY, Array
@@ -12,6 +14,7 @@ from .._support.arrays import TINY, Array
 MAX_CHOSEN_DEGREE = 10
 P_VALUE = 1e-3  # below which a degree is significant; conventional
 FOLDED_NOISE = 0.9  # share of the noise in one direction that a folded curve can absorb; tuned
+TOO_LOW = "a higher degree than the chosen one would explain the residual; give a degree"
 
 
 def fits_better(problem: Problem, curve: Curve, lower_rss: Array, added: int = 1) -> Array:
@@ -40,4 +43,15 @@ def shows_on_clock(problem: Problem) -> Array:
     """
     lower = MapEstimate.at_clock(replace(problem, K=problem.K - 1))
     curve = lower.curve.divided_by(lower.sigma)
-    return lack_of_fit(curve.R, curve.t, lower.K, 1) < P_VALUE
+    return lack_of_fit(curve.R, curve.t, lower.K, 1)[:, 0] < P_VALUE
+
+
+def p_value_of_higher_degrees(problem: Problem, curve: Curve, highest: int) -> Array:
+    """Return the least p-value of any degree up to `highest`, with x held where it is.
+
+    Each channel counts in units of its own residual. One with only round-off left does not count.
+    """
+    inexact = curve.channel_rss > ROUND_OFF**2 * problem.power
+    curve = curve.divided_by(np.where(inexact, np.sqrt(curve.channel_rss), np.inf))
+    R = normal_residual(curve) if problem.blind else curve.R
+    return lack_of_fit(R, curve.t, problem.K, highest + 1 - problem.K).min(axis=1, initial=1)

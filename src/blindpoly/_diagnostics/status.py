@@ -28,6 +28,7 @@ CHECKS: Sequence[Check] = (
     outliers.outlier_in_other_fit,
     identifiability.undecided_by_data,
     misfit.poorly_supported_correction,
+    identifiability.degree_too_low,
     identifiability.lost_anchor,
 )
 # With every location known, the fit is an ordinary regression, and only these apply.
@@ -35,6 +36,7 @@ REGRESSION_CHECKS = (
     outliers.outlier_in_data,
     outliers.outlier_in_best_fit,
     identifiability.too_few_equations,
+    identifiability.degree_too_low,
 )
 
 

@@ -26,19 +26,22 @@ def normal_residual(curve: Curve) -> Array:
     return np.subtract(curve.R, D, out=D)
 
 
-def lack_of_fit(R: Array, t: Array, K: int, added: int) -> Array:
-    """Return the p-value for `added` more degrees in t, given the residual of K coefficients.
+def lack_of_fit(R: Array, t: Array, K: int, most: int) -> Array:
+    """Return the p-values (B, most) for 1, 2, … more degrees in t, given the residual of K terms.
 
-    Correlated channels count as fewer, by Box's approximation tr(Σ)²/tr(Σ²).
+    Correlated channels count as fewer, by Box's approximation tr(Σ)²/tr(Σ²). A test that would
+    leave no degree of freedom gives 1.
     """
-    freedom = R.shape[1] - K - added
-    if freedom < 1:
-        return np.ones(len(R))
-    higher = qr(chebvander(t, K + added - 1))[0][:, :, K:]
-    total = _squares(R) + TINY
-    left = np.maximum(total - _squares(higher.mT @ R), 0)
-    channels = np.maximum(ratio(total**2, _squares(_gram(R))), 1)
-    return f_test(total, left, added * channels, freedom * channels)
+    B, N, _ = R.shape
+    most = max(most, 0)
+    added = np.arange(1, min(most, N - K - 1) + 1)
+    explained = qr(chebvander(t, K + len(added) - 1))[0][:, :, K:].mT @ R
+    total = _squares(R)[:, None] + TINY
+    left = np.maximum(total - np.cumsum(dot(explained, explained), axis=1), 0)
+    channels = np.maximum(ratio(total**2, _squares(_gram(R))[:, None]), 1)
+    p_values = np.ones((B, most))
+    p_values[:, : len(added)] = f_test(total, left, added * channels, (N - K - added) * channels)
+    return p_values
 
 
 def autocorrelation_score(R: Array, key: Array, Q: Array) -> Array:
