@@ -1,4 +1,4 @@
-"""The peers of `fit`. Each maps the draws of a cell to locations, and never reads their x or W."""
+"""Alternatives to `fit`. Each estimates the locations of draws without reading their x or W."""
 
 from collections.abc import Callable
 from functools import partial
@@ -17,9 +17,10 @@ Contender = Callable[[Draws, Scenario], Array]
 
 
 def literal_scp(Y: Array, K: int, u: Array, budget: int = 20_000) -> tuple[Array, int]:
-    """The paper's iteration as one would first write it. Return x and the iterations made."""
+    """Run the paper's iteration in plain NumPy. Return x and the number of iterations."""
     U = np.linalg.svd(Y, full_matrices=False).U[:, :K]
-    P, D = np.eye(len(u)) - U @ U.T, np.diag(np.arange(1.0, K), 1)
+    P = np.eye(len(u)) - U @ U.T
+    D = np.diag(np.arange(1.0, K), 1)
 
     def f(x: Array) -> float:
         return 0.5 * np.linalg.norm(P @ np.vander(x, K, increasing=True)) ** 2
@@ -40,10 +41,12 @@ def literal_scp(Y: Array, K: int, u: Array, budget: int = 20_000) -> tuple[Array
 
 
 def subspace_least_squares(Y: Array, K: int, u: Array, method: str) -> Array:
-    """Minimise ‖PV(x)‖². The end points are pinned, or the first step would shrink x to nothing."""
+    """Minimise ‖PV(x)‖². The end points are fixed, or else x would collapse to a point."""
     U = np.linalg.svd(Y, full_matrices=False).U[:, :K]
-    P, powers = np.eye(len(u)) - U @ U.T, np.arange(1, K)[:, None]
-    x, inner = u.copy(), P[:, 1:-1]
+    P = np.eye(len(u)) - U @ U.T
+    powers = np.arange(1, K)[:, None]
+    x = u.copy()
+    inner = P[:, 1:-1]
 
     def residual(free: Array) -> Array:
         x[1:-1] = free
@@ -81,7 +84,7 @@ def odr(Y: Array, K: int, u: Array, weight: float) -> Array:
 
 
 def odr_with_true_sizes(draws: Draws, cell: Scenario) -> Array:
-    """The right weight is (σ/τ)². Without noise, a small one stands in for 0."""
+    """Run ODR with the true weight (σ/τ)². Without noise, a small weight is used in place of 0."""
     weights = np.where(draws.sigma > 0, (draws.sigma / cell.jitter) ** 2, 1e-6)
     pairs = zip(draws.Y, weights, strict=True)
     return np.array([odr(Y, cell.K, cell.nominal, weight) for Y, weight in pairs])

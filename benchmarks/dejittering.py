@@ -1,4 +1,4 @@
-"""`dejitter` beside two alternatives that are told the size of the jitter."""
+"""Compare `dejitter` with two alternatives that are given the size of the jitter."""
 
 from collections.abc import Callable
 from functools import partial
@@ -15,11 +15,12 @@ from common.recordings import STRIDES, Jittered, thinned
 from measuring import SEED, Rows, timed
 
 STRETCH = 400, 3  # rows and channels; ODRPACK takes no more coefficients than rows
-KNOT_SPACING = 4
+KNOT_SPACING = 4  # rows between the knots of the splines that ODRPACK fits
 
 
 def dejitter_peers() -> Rows:
-    recordings, (N, L) = [thinned(checked_folder(), name, SEED) for name in STRIDES], STRETCH
+    recordings = [thinned(checked_folder(), name, SEED) for name in STRIDES]
+    N, L = STRETCH
     stretches = [Jittered(r.Y[:N, :L], r.x[:N], r.signal[:N, :L]) for r in recordings]
     for name, peer, signals in [
         ("Smoothing splines", splines_then_projection, recordings),
@@ -36,7 +37,8 @@ def dejitter_peers() -> Rows:
 
 def _race(data: Jittered, peer: Callable[[Array, float], Array]) -> tuple[float, float, float]:
     ours, result = timed(partial(dejitter, data.Y), 0.5)
-    standard, tau = (data.Y - data.Y.mean(axis=0)) / data.Y.std(axis=0), np.std(data.x - data.clock)
+    standard = (data.Y - data.Y.mean(axis=0)) / data.Y.std(axis=0)
+    tau = np.std(data.x - data.clock)
     theirs, x = timed(partial(peer, standard, float(tau)), 0.5)
     return data.jitter_left(result.x), data.jitter_left(x), theirs / ours
 
@@ -45,14 +47,16 @@ def splines_then_projection(Y: Array, tau: float) -> Array:
     """Smooth each channel by cross-validation, then move each row along the slopes."""
     u = np.arange(len(Y), dtype=float)
     splines = [make_smoothing_spline(u, y) for y in Y.T]
-    R, D = Y - np.transpose([s(u) for s in splines]), np.transpose([s(u, 1) for s in splines])
+    R = Y - np.transpose([s(u) for s in splines])
+    D = np.transpose([s(u, 1) for s in splines])
     weights = 1 / np.mean(R**2, axis=0)
     return u + (R * D) @ weights / (D**2 @ weights + 1 / tau**2)
 
 
 def odr_on_splines(Y: Array, tau: float) -> Array:
     """Fit cubic splines and the locations at once, with analytic derivatives."""
-    (N, L), u = Y.shape, np.arange(len(Y), dtype=float)
+    N, L = Y.shape
+    u = np.arange(len(Y), dtype=float)
     knots = KNOT_SPACING * np.arange(-3.0, N // KNOT_SPACING + 4) - 0.5
     basis = BSpline(knots, np.eye(len(knots) - 4), 3)
     start = np.linalg.lstsq(basis(u), Y)[0]

@@ -6,11 +6,12 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 SEED = 2023
-Rows = Iterator[dict[str, Any]]  # of a table, with the manual's headings
+ONCE = 1e-9  # seconds: a patience so short that `timed` makes only one call
+Rows = Iterator[dict[str, Any]]  # the rows of a table, keyed by its headings in the manual
 
 
 def timed(call: Callable[[], Any], patience: float = 2.0) -> tuple[float, Any]:
-    """Return the best time of as many runs as fit in the patience, and the result."""
+    """Repeat the call for at least `patience` seconds. Return its best time and its result."""
     times: list[float] = []
     while sum(times) < patience:
         began = time.perf_counter()
@@ -20,7 +21,7 @@ def timed(call: Callable[[], Any], patience: float = 2.0) -> tuple[float, Any]:
 
 
 def peak_memory(call: Callable[[], Any]) -> int:
-    """Return the most bytes that Python and NumPy held at once on behalf of the call."""
+    """Return the peak memory that Python and NumPy allocate during the call, in bytes."""
     tracemalloc.start()
     call()
     peak = tracemalloc.get_traced_memory()[1]

@@ -1,4 +1,4 @@
-"""The cost of reading and rewriting a million rows of eight numbers, beside pandas."""
+"""Measure reading and rewriting a million rows of eight numbers, relative to pandas."""
 
 from functools import partial
 from pathlib import Path
@@ -12,7 +12,7 @@ from blindpoly_cli.rewriting import rewrite
 from blindpoly_cli.tables.columns import choose
 from blindpoly_cli.tables.source import read_table
 from blindpoly_cli.tables.table import Reading
-from measuring import Rows, peak_memory, timed
+from measuring import ONCE, Rows, peak_memory, timed
 
 N = 10**6
 
@@ -24,11 +24,10 @@ def files() -> Rows:
         "dates": pd.date_range("2024-03-14", periods=N, freq="ms"),
     }
     with TemporaryDirectory() as folder:
-        source, target = Path(folder, "in.csv"), Path(folder, "out.csv")
-        ours, theirs = (
-            partial(read_table, source, Reading()),
-            partial(pd.read_csv, source, **exact_floats()),
-        )
+        source = Path(folder, "in.csv")
+        target = Path(folder, "out.csv")
+        ours = partial(read_table, source, Reading())
+        theirs = partial(pd.read_csv, source, **exact_floats())
 
         def rewrite_all(shift: float) -> None:
             columns = choose(ours(), None, None, nominal="t")
@@ -36,11 +35,11 @@ def files() -> Rows:
 
         for name, t in times.items():
             numbers.assign(t=t).to_csv(source, index=False)
-            copying = timed(lambda: theirs().to_csv(target, index=False), 1e-9)[0]
+            copying = timed(lambda: theirs().to_csv(target, index=False), ONCE)[0]
             yield {
                 "Time column": name,
                 "Reading": timed(ours)[0] / timed(theirs)[0],
                 "Its memory": peak_memory(ours) / peak_memory(theirs),
-                "Rewriting every channel": timed(partial(rewrite_all, 0), 1e-9)[0] / copying,
-                "And every time": timed(partial(rewrite_all, 2e-4), 1e-9)[0] / copying,
+                "Rewriting every channel": timed(partial(rewrite_all, 0), ONCE)[0] / copying,
+                "And every time": timed(partial(rewrite_all, 2e-4), ONCE)[0] / copying,
             }

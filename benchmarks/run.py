@@ -1,4 +1,7 @@
-"""Measure speed and memory into reference/benchmarks. Name some parts to run only those."""
+"""Measure speed and memory, and save the results in reference/benchmarks.
+
+Give the names of some parts as arguments to run only those.
+"""
 
 import os
 import sys
@@ -24,7 +27,8 @@ if __name__ == "__main__":
     FOLDER.mkdir(exist_ok=True)
     with threadpool_limits(1):
         for name in sys.argv[1:] or PARTS:
-            print(*(rows := list(PARTS[name]())), sep="\n", flush=True)
+            rows = list(PARTS[name]())
+            print(*rows, sep="\n", flush=True)
             save_table(str(FOLDER / f"{name}.csv"), rows[0], rows)
             hardware = numerical_environment() | {"cores": os.cpu_count()}
             save_json(str(FOLDER / f"{name}.json"), hardware)

@@ -1,4 +1,4 @@
-"""The command line. Heavy imports wait inside the commands, so that --help answers at once."""
+"""The command line. Slow imports are made inside the commands, so that --help is fast."""
 
 import io
 import os
@@ -60,8 +60,8 @@ def reads_a_table(command: Callable[..., None]) -> Callable[..., None]:
 @click.version_option(__version__, prog_name="blindpoly")
 def main() -> None:
     """Blind polynomial regression: recover where several channels were sampled."""
-    os.environ["MPLBACKEND"] = "agg"  # the caller's may need a screen, or Jupyter
-    for stream in sys.stdout, sys.stderr:  # a terminal may lack δ
+    os.environ["MPLBACKEND"] = "agg"  # the user's backend may need a screen or Jupyter
+    for stream in sys.stdout, sys.stderr:  # a terminal may be unable to encode characters like δ
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
 
@@ -125,7 +125,7 @@ def reproduce(directory: Path, arguments: tuple[str, ...]) -> None:
 def _reporting_bad_input() -> Iterator[None]:
     try:
         yield
-    except BrokenPipeError:  # the reader has seen enough; click ends quietly
+    except BrokenPipeError:  # the output pipe was closed, which click handles silently
         raise
     except OSError as error:
         raise BadInput(f"{error.filename or 'cannot write'}: {error.strerror}") from None

@@ -18,11 +18,11 @@ from .output import to_csv
 from .rewriting import rewrite
 from .tables.columns import Locations
 
-LONG = 5  # blocks
+LONG = 5  # the number of blocks from which progress is shown
 
 
 def run(job: Job, jitter: float | None, stamps: str) -> bool:
-    """Return whether the result can be trusted."""
+    """Run the command, and return whether the result can be trusted."""
     columns = job.read()
     require(not columns.streams, f"the sensors in {columns.streams!r} take turns; split the file")
     result, timing = correct(columns.Y, columns.locations("nominal"), jitter, stamps, _progress)
@@ -31,9 +31,10 @@ def run(job: Job, jitter: float | None, stamps: str) -> bool:
         f"in {nominal.unit or 'the units of ' + nominal.label}" if nominal else "in periods, from 0"
     )
     gaps = int(np.sum(~timing.linked))
+    with_gaps = f", with {gaps} gap(s)" if gaps else ""
     tell(
         {
-            "period": f"{timing.period:.6g}" + f", with {gaps} gap(s)" * bool(gaps),
+            "period": f"{timing.period:.6g}{with_gaps}",
             "stamps": timing.reason or "even",
             "jitter": describe_jitter(result.jitter),
             "status": result.status,
@@ -57,7 +58,7 @@ def run(job: Job, jitter: float | None, stamps: str) -> bool:
 
 
 def _instants(nominal: Locations | None, result: Dejittered) -> list[Any]:
-    """Return the clock as the file has it if the stamps were even, and else as numbers."""
+    """Return the file's own timestamps if they equal the even clock, or else that clock."""
     if nominal and np.array_equal(as_locations(nominal.values, "nominal"), result.clock):
         return nominal.cells.tolist()
     return result.clock.tolist()

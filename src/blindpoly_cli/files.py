@@ -1,4 +1,4 @@
-"""Writing a file so that it is either whole or untouched, and its text stays text."""
+"""Write files atomically, escape spreadsheet formulas, and read floats exactly."""
 
 import os
 import shutil
@@ -10,7 +10,7 @@ from typing import BinaryIO
 
 @contextmanager
 def atomic(path: Path | str) -> Iterator[BinaryIO]:
-    """Open a hidden neighbour of `path`, which takes its place if the block succeeds."""
+    """Open a temporary file beside `path`, which replaces `path` if the block succeeds."""
     path = Path(path)
     if path.exists() and not path.is_file():  # a device or a pipe must not be replaced
         with path.open("wb") as file:
@@ -36,12 +36,12 @@ def write(path: Path | str, content: bytes | str) -> None:
 
 
 def inert(text: str) -> str:
-    """Return a cell of CSV that a spreadsheet will not run as a formula."""
+    """Escape a CSV cell, so that a spreadsheet will not run it as a formula."""
     return "'" + text if text.lstrip(" ").startswith(tuple("=+-@\t\r")) else text
 
 
 def exact_floats() -> dict[str, str]:
-    """Return the options with which `pandas.read_csv` keeps every digit. From 3.1 it needs none."""
+    """Return the options that `pandas.read_csv` needs, before version 3.1, to keep every digit."""
     import pandas as pd
 
     old = tuple(map(int, pd.__version__.split(".")[:2])) < (3, 1)

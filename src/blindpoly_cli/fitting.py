@@ -21,11 +21,13 @@ from .output import to_csv
 from .rewriting import rewrite
 from .tables.columns import Columns
 
+EXACT_RESIDUAL = 1e-8  # the largest residual at which a fit is considered exact
+
 
 def run(
     job: Job, degree: int | None, known: str | None, solver: str, option: tuple[str, ...]
 ) -> bool:
-    """Return whether the result can be trusted."""
+    """Run the command, and return whether the result can be trusted."""
     for flag, path in ("--resample", job.resample), ("--rewrite", job.rewrite):
         require(job.nominal or not path, f"{flag} needs --nominal")
     check_size(1, 1, 1 if degree is None else degree)
@@ -48,7 +50,8 @@ def run(
         rewrite(job.rewrite, columns, columns.Y + change)
     if job.resample:
         clock = columns.roles["nominal"]
-        names, values = [clock.label, *columns.names], result.predict(_clock(columns, result))
+        names = [clock.label, *columns.names]
+        values = result.predict(_clock(columns, result))
         write(job.resample, to_csv(names, clock.cells.tolist(), values))
         if empty := np.isnan(columns.Y).sum():
             say([f"note: --resample filled {empty} empty cell(s) from the fitted curves"])
@@ -56,47 +59,50 @@ def run(
 
 
 def _clock(columns: Columns, result: Fit) -> Array:
-    """Return the nominal locations in the frame of x, which known ones may have set."""
-    u, placed = as_locations(columns.locations("nominal"), "nominal"), np.isfinite(result.x)
+    """Return the nominal locations with the shift and scale of x, which known locations can set."""
+    u = as_locations(columns.locations("nominal"), "nominal")
+    placed = np.isfinite(result.x)
     matched = align(u, result.x, placed)
-    same_units = np.abs(matched - u).mean() <= np.std((result.x - matched)[placed]) + np.ptp(
-        u
-    ) / len(u)
+    tolerance = np.std((result.x - matched)[placed]) + np.ptp(u) / len(u)
+    same_units = np.abs(matched - u).mean() <= tolerance
     return u if same_units else matched
 
 
 def _facts(columns: Columns, result: Fit, chosen: bool) -> dict[str, object]:
     unit = next((locations.unit for locations in reversed(columns.roles.values())), "")
+    how_chosen = " (chosen from the data)" if chosen else ""
+    in_unit = f"; in {unit}" if unit else ""
     facts = {
-        "degree": f"{result.degree}{' (chosen from the data)' * chosen}",
+        "degree": f"{result.degree}{how_chosen}",
         "solver": result.solver,
         "residual": f"{result.residual:.3g}",
         "status": result.status,
-        "x": _frame(columns) + f"; in {unit}" * bool(unit),
+        "x": _describe_shift_and_scale(columns) + in_unit,
     }
-    if np.isfinite(jitter := result.details.get("jitter", np.nan)):
+    jitter = result.details.get("jitter", np.nan)
+    if np.isfinite(jitter):
         facts["jitter"] = describe_jitter(jitter)
     if degree := result.details.get("warp_degree"):
         facts["warp"] = f"removed at degree {degree}, with any drift; --option warp=false keeps it"
     return facts
 
 
-def _frame(columns: Columns) -> str:
+def _describe_shift_and_scale(columns: Columns) -> str:
     anchors = count_anchors(_known(columns))
     if anchors >= 2:
         return "absolute, from the known locations"
     choice = "matched to the nominal ones" if "nominal" in columns.roles else "set to span [-1, 1]"
-    shifted = ", then shifted to the one known location" * anchors
+    shifted = ", then shifted to the one known location" if anchors else ""
     return f"known only up to shift and scale, which are {choice}{shifted}"
 
 
 def _warnings(columns: Columns, result: Fit) -> Iterator[str]:
-    """Yield what no status can see."""
+    """Yield warnings about errors in x that the status cannot detect."""
     if np.isfinite(_known(columns)).all() or result.details.get("jitter") == 0:
         return
     if result.degree == 1:
         yield "at degree 1, x just follows the signal, which is right only if that is linear"
-    if result.residual > 1e-8 and "nominal" not in columns.roles:
+    if result.residual > EXACT_RESIDUAL and "nominal" not in columns.roles:
         yield "the fit is not exact: if the channels are not polynomials, x is smoothly warped"
 
 

@@ -24,7 +24,8 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 BINARY = ".xlsx .xlsm .xls .ods .npy .npz .mat .wav .zip .gz .bz2 .xz .parquet .h5 .edf".split()  # noqa: SIM905
-LISTED = 40  # names in one line of the summary
+LISTED = 40  # the most names that are listed in one line of the summary
+MIN_RESOLUTION = 1e-4  # mean spacings of x: a coarser floating-point resolution gets a warning
 
 
 @dataclass
@@ -43,7 +44,7 @@ class Job:
 
     @classmethod
     def of(cls, **options: Any) -> Self:
-        """Return the job, once it is clear that its outputs can be written."""
+        """Create the job, and check that its outputs can be written."""
         reading = Reading(*(options.pop(name) for name in Reading._fields))
         job = cls(**options, reading=reading)
         suffix = job.plot.suffix.lower() if job.plot else ".png"
@@ -54,7 +55,7 @@ class Job:
         return job
 
     def read(self, **roles: str | None) -> Columns:
-        """Read the file, and say what was made of it even if the rest then fails."""
+        """Read the file and choose its columns. Notes are printed even if that choice fails."""
         table = read_table(self.file, self.reading)
         try:
             columns = choose(
@@ -63,7 +64,8 @@ class Job:
         finally:
             say(table.remarks)
         labels = {role: locations.label for role, locations in columns.roles.items()}
-        names, left_out = _listed(columns.names), _listed(columns.left_out) or "nothing"
+        names = _listed(columns.names)
+        left_out = _listed(columns.left_out) or "nothing"
         tell({"rows": len(table), "channels": names, **labels, "left out": left_out})
         return columns
 
@@ -76,7 +78,8 @@ class Job:
     def finish(self, result: Fit | Dejittered, columns: Columns) -> bool:
         """Write the result, and return whether it can be trusted."""
         say(f"warning: {warning}" for warning in _warnings(result, columns))
-        rows, locations = range(1, len(result.x) + 1), np.c_[result.x, result.x_std]
+        rows = range(1, len(result.x) + 1)
+        locations = np.c_[result.x, result.x_std]
         text = to_json(result) if self.as_json else to_csv(["row", "x", "x_std"], rows, locations)
         if self.output:
             write(self.output, text)
@@ -99,7 +102,8 @@ def describe_jitter(jitter: float) -> str:
 
 
 def _listed(names: list[str]) -> str:
-    return ", ".join(names[:LISTED]) + f" and {len(names) - LISTED:,} more" * (len(names) > LISTED)
+    more = f" and {len(names) - LISTED:,} more" if len(names) > LISTED else ""
+    return ", ".join(names[:LISTED]) + more
 
 
 def _warnings(result: Fit | Dejittered, columns: Columns) -> Iterable[str]:
@@ -116,16 +120,17 @@ def _warnings(result: Fit | Dejittered, columns: Columns) -> Iterable[str]:
 
 
 def _coarseness(x: Array) -> float:
-    """Return the resolution of x if it is more than a ten-thousandth of the spacing, or else 0."""
+    """Return the floating-point resolution of x if it is too coarse for the spacing, or else 0."""
     resolution = float(np.spacing(np.abs(x).max()))
-    return resolution * (resolution > 1e-4 * np.ptp(x) / len(x) > 0)
+    return resolution * (resolution > MIN_RESOLUTION * np.ptp(x) / len(x) > 0)
 
 
 def _with_names(reason: str, columns: Columns) -> str:
-    """Call a cell of Y by the name of its channel, and point to the option that marks it."""
+    """Reword a reason that cites an entry of Y, to name its channel and the --missing option."""
 
     def rename(found: re.Match[str]) -> str:
-        row, channel = int(found[1]), int(found[2])
+        row = int(found[1])
+        channel = int(found[2])
         code = repr(float(columns.Y[row, channel])).removesuffix(".0")
         return f"column {columns.names[channel]!r} ({code}){found[3]}give --missing {code}"
 

@@ -1,4 +1,4 @@
-"""Results as CSV and JSON, and the check that writing them harms nothing."""
+"""Format results as CSV and JSON, and check that the output paths are safe to write."""
 
 import csv
 import io
@@ -42,7 +42,7 @@ def to_json(result: Fit | Dejittered) -> str:
 
 
 def _plain(value: Any) -> Any:
-    """Return lists and dictionaries, with None for what is not finite."""
+    """Convert float arrays to lists, also inside dictionaries. NaN and infinity become None."""
     if isinstance(value, dict):
         return {key: _plain(item) for key, item in value.items()}
     if np.asarray(value).dtype.kind != "f":

@@ -1,4 +1,4 @@
-"""The pictures of `--plot`."""
+"""The figures that `--plot` draws."""
 
 import io
 import textwrap
@@ -14,19 +14,24 @@ from blindpoly._result import Dejittered, Fit
 from blindpoly._support.arrays import Array, ratio
 from blindpoly._support.numbers import as_locations
 
-MAX_CHANNELS = 10  # as many as there are colours
-MAX_POINTS = 2000
+MAX_CHANNELS = 10  # the most channels that are drawn, one for each default colour
+MAX_POINTS = 2000  # the most rows of a fit that are drawn
 STRETCH = 60  # rows of a recording that are shown one by one
 SEGMENT = 256  # rows in one segment of a spectrum
-BEFORE, AFTER = "#D55E00", "#0072B2"
+Z_95 = 1.96  # standard deviations on each side of a 95% interval
+BEFORE = "#D55E00"
+AFTER = "#0072B2"
 STYLE: Any = {"text.parse_math": False, "text.usetex": False, "svg.hashsalt": "blindpoly"}
 
 
 @matplotlib.rc_context(STYLE)
 def draw_fit(Y: Array, names: list[str], nominal: Array | None, result: Fit) -> Figure:
     """Draw the data with their curves, the corrections, and the residuals."""
-    rows = np.flatnonzero(np.isfinite(result.x))[:: -(-len(Y) // MAX_POINTS)]
-    x, x_std, shown = result.x[rows], result.x_std[rows], Y[rows, :MAX_CHANNELS]
+    stride = -(-len(Y) // MAX_POINTS)  # rounded up
+    rows = np.flatnonzero(np.isfinite(result.x))[::stride]
+    x = result.x[rows]
+    x_std = result.x_std[rows]
+    shown = Y[rows, :MAX_CHANNELS]
     figure = Figure(figsize=(7.5, 8), layout="constrained")
     data, corrections, residuals = figure.subplots(3, height_ratios=[2, 1, 1])
     title = f"Degree {result.degree}, residual {result.residual:.2g}, {result.status}"
@@ -42,13 +47,14 @@ def draw_fit(Y: Array, names: list[str], nominal: Array | None, result: Fit) -> 
     figure.legend(points, labels, loc="outside right upper", frameon=False)
 
     if nominal is None:
-        along, shift = rows + 1, x - np.polynomial.Polynomial.fit(rows, x, 1)(rows)
+        along = rows + 1
+        shift = x - np.polynomial.Polynomial.fit(rows, x, 1)(rows)
         corrections.set(xlabel="row", ylabel="x − even spacing (95%)")
     else:
         along = as_locations(nominal, "nominal")[rows]
         shift = x - along
         corrections.set(xlabel="nominal location", ylabel="x − nominal (95%)")
-    corrections.errorbar(along, shift, 1.96 * x_std, fmt="ko", markersize=3, elinewidth=0.8)
+    corrections.errorbar(along, shift, Z_95 * x_std, fmt="ko", markersize=3, elinewidth=0.8)
 
     residuals.plot(x, shown - result.predict(x)[:, :MAX_CHANNELS], "o", markersize=3)
     residuals.set(xlabel="recovered location x", ylabel="data − fitted")
@@ -68,8 +74,10 @@ def draw_recording(Y: Array, names: list[str], result: Dejittered) -> Figure:
     channel = int(ratio(change.sum(axis=0), spread).argmax())
     length = min(STRETCH, len(Y))
     start = int(np.convolve(change[:, channel], np.ones(length), "valid").argmax())
-    rows, name = np.arange(start, start + length), names[channel][:60]
-    before, after = Y[:, channel], result.signal[:, channel]
+    rows = np.arange(start, start + length)
+    name = names[channel][:60]
+    before = Y[:, channel]
+    after = result.signal[:, channel]
 
     figure = Figure(figsize=(7.5, 8), layout="constrained")
     signal, corrections, spectrum = figure.subplots(3, height_ratios=[3, 2, 3])
@@ -80,7 +88,7 @@ def draw_recording(Y: Array, names: list[str], result: Dejittered) -> Figure:
     signal.set(title=f"Jitter {result.jitter:.3g} RMS, {result.status}", xlabel="row", ylabel=name)
     figure.legend(loc="outside lower center", ncols=2, frameon=False)
 
-    margin = 1.96 * result.x_std[rows]
+    margin = Z_95 * result.x_std[rows]
     corrections.errorbar(rows + 1, result.correction[rows], margin, fmt="k.", elinewidth=0.6)
     corrections.axhline(0, color="0.7", linewidth=0.8, zorder=0)
     corrections.set(xlabel="row", ylabel="x − clock (95%)")

@@ -1,4 +1,4 @@
-"""`blindpoly reproduce`: run Snakemake on the workflow that the package carries."""
+"""`blindpoly reproduce`: run Snakemake on the workflow that is shipped with the package."""
 
 import os
 import re
@@ -10,43 +10,46 @@ import click
 
 from .files import write
 
+# With any of these options, Snakemake describes the workflow instead of running it.
 INQUIRIES = "dryrun dag rulegraph filegraph d3dag summary detailed_summary lint report list_rules"
 
 
 def run(directory: Path, arguments: tuple[str, ...]) -> None:
     try:  # Snakemake needs a cache, and the home directory may be read-only
-        (cache := Path(os.getenv("XDG_CACHE_HOME") or "~/.cache").expanduser()).mkdir(exist_ok=True)
+        cache = Path(os.getenv("XDG_CACHE_HOME") or "~/.cache").expanduser()
+        cache.mkdir(exist_ok=True)
         TemporaryFile(dir=cache).close()
     except (OSError, RuntimeError):
         os.environ["XDG_CACHE_HOME"] = str(directory.resolve() / ".snakemake/cache")
     from snakemake.cli import get_argument_parser, main
 
-    package, directory = Path(__file__).parent, directory.resolve()
+    package = Path(__file__).parent
+    directory = directory.resolve()
     root = package / "_workflow" if (package / "_workflow").exists() else package.parents[1]
-    asked = get_argument_parser().parse_args(list(arguments))
-    works = not any(getattr(asked, name) for name in INQUIRIES.split())
+    parsed = get_argument_parser().parse_args(list(arguments))
+    runs_jobs = not any(getattr(parsed, name) for name in INQUIRIES.split())
     directory.mkdir(parents=True, exist_ok=True)
     if not (directory / "config.yaml").exists():
         write(directory / "config.yaml", (root / "config.yaml").read_bytes())
 
     flags = [f"--snakefile={root / 'Snakefile'}", f"--directory={directory}"]
-    if asked.workflow_profile is None:  # Snakemake would first look in the caller's directory
+    if parsed.workflow_profile is None:  # Snakemake would first look in the caller's directory
         flags.append(f"--workflow-profile={root / 'profiles/default'}")
-    for name in [*(asked.profile or []), *map(str, asked.configfile or [])]:
+    for name in [*(parsed.profile or []), *map(str, parsed.configfile or [])]:
         arguments = _found_in([directory, root], name, arguments)
-    if works and sys.stderr.isatty() and not (asked.logger or asked.quiet):
+    if runs_jobs and sys.stderr.isatty() and not (parsed.logger or parsed.quiet):
         flags.append("--logger=rich")
     try:
         main([*flags, *arguments])
     except SystemExit as ending:
         if ending.code:
             raise
-    if works and set(asked.targets) <= {"all", "studies"}:
-        _show_results(directory, claims=asked.targets != ["studies"])
+    if runs_jobs and set(parsed.targets) <= {"all", "studies"}:
+        _show_results(directory, claims=parsed.targets != ["studies"])
 
 
 def _found_in(folders: list[Path], name: str, arguments: tuple[str, ...]) -> tuple[str, ...]:
-    """Look in these folders for a path that the caller's directory lacks."""
+    """Replace `name` in the arguments by its path in the current directory or in these folders."""
     path = next((f / name for f in [Path(), *folders] if (f / name).exists()), name)
     return tuple(
         re.sub(rf"(^|=){re.escape(name)}$", lambda m: f"{m[1]}{path}", a) for a in arguments

@@ -1,4 +1,4 @@
-"""Move each time of a table by a little, and write it in the form that it had."""
+"""Shift the timestamps of a table, and write each one in its original format."""
 
 import re
 from datetime import date, timedelta
@@ -13,15 +13,18 @@ from .tables.columns import Locations
 from .tables.table import Table
 from .tables.times import DATE, MERIDIEM, WEEKDAY, fraction_unit, zone_offset
 
-EXACT = 1e-3  # periods: a time gets as many decimals as it takes to be this exact
-SECOND, DAY = 10**9, 86_400 * 10**9
+EXACT = 1e-3  # periods: the largest rounding error allowed when a timestamp is written
+SECOND = 10**9  # nanoseconds
+DAY = 86_400 * SECOND
+# The text that may precede the time of day in a datetime64 ("M") and in a timedelta64 ("m").
 HEADS = {"M": rf"{WEEKDAY}(?:{DATE})", "m": r"(?:\d+ days?)?"}
 CLOCK = r"(\D*?)-?(\d+)([:.])\d\d(\4\d\d(?!\d))?(?:([.,:])(\d+))?" + rf"([ \0]*{MERIDIEM})?(.*)"
 
 
 def retimed(table: Table, nominal: Locations, shift: Array) -> dict[int, tuple[str, ...]]:
     """Return the new cells of each column that holds a part of the time."""
-    values, parts = nominal.values, [table.columns[j] for j in nominal.parts]
+    values = nominal.values
+    parts = [table.columns[j] for j in nominal.parts]
     offsets = split_locations(values, "nominal")[1] + shift
     limit = EXACT * np.abs(np.median(np.diff(offsets)))
     if values.dtype.kind == "i":
@@ -32,7 +35,7 @@ def retimed(table: Table, nominal: Locations, shift: Array) -> dict[int, tuple[s
         cells = [f"{value:z.{digits}f}".replace(".", table.decimal) for value in offsets.tolist()]
     else:
         tick = int(np.ones((), values.dtype.str.replace("M", "m")) / np.timedelta64(1, "ns"))
-        old = values.view(np.int64).astype(object) * tick  # nanoseconds, of any size
+        old = values.view(np.int64).astype(object) * tick  # nanoseconds, as unbounded integers
         new = old + (shift * SECOND).round().astype(np.int64).astype(object)
         if parts[0].numeric:  # whole seconds, and their fraction
             unit = fraction_unit(parts[1].name)
@@ -45,20 +48,20 @@ def retimed(table: Table, nominal: Locations, shift: Array) -> dict[int, tuple[s
 
 
 def _digits(values: Array, limit: float, least: int) -> int:
-    """Return the fewest decimals that keep the values within the limit."""
+    """Return the fewest decimals, from `least`, that keep rounding errors within the limit."""
     enough = (n for n in range(least, 99) if np.abs(values - values.round(n)).max() <= limit)
     return next(enough, 99)
 
 
 def _stamps(texts: list[str], old: Array, new: Array, head: str, limit: float) -> list[str]:
-    """Rewrite dates and times, or times of day, or durations. A zone stays as it is."""
+    """Rewrite dates with times, times of day, or durations. Time zones are left unchanged."""
     pattern = re.compile(f"({head}){CLOCK}")
     found = [pattern.fullmatch(text) or pattern.fullmatch(text + " 00:00") for text in texts]
     forms = [match.groups("") for match in found if match and not re.match("[a-zµ]", match[9])]
     had = max((len(form[6]) for form in forms), default=0)
     digits = min(_digits((new % SECOND).astype(float) / SECOND, limit, had), 9)
     new = (new + 10 ** (9 - digits) // 2) // 10 ** (9 - digits) * 10 ** (9 - digits)
-    if len(forms) < len(texts):  # such as 15 ms
+    if len(forms) < len(texts):  # some cells have another format, such as "15 ms"
         return [f"{t / SECOND:.{digits}f} s" for t in new]
     short = [(f, t) for f, t in zip(forms, old, strict=True) if not (f[0] or f[4])]
     in_minutes = any(
@@ -73,7 +76,9 @@ def _stamps(texts: list[str], old: Array, new: Array, head: str, limit: float) -
 
     def write(form: tuple[str, ...], before: int, after: int) -> str:
         day, gap, lead, colon, seconds, point, _, half, zone = form
-        before, after = (t + zone_offset(zone) * SECOND for t in (before, after))
+        offset = zone_offset(zone) * SECOND
+        before = before + offset
+        after = after + offset
         if day and before // DAY != after // DAY:
             day = _other_day(day, before // DAY, after // DAY, month_first)
         after = after % DAY if day or wraps else after
@@ -84,7 +89,8 @@ def _stamps(texts: list[str], old: Array, new: Array, head: str, limit: float) -
             half = re.sub("[AP]", letter, re.sub("[ap]", letter.lower(), half))
             fields[0] = (fields[0] - 1) % 12 + 1
         rest = (f"{field:02}" for field in fields[1 : 2 if to_the_minute else 3])
-        clock = colon.join(["-" * (after < 0) + f"{fields[0]:0{len(lead)}}", *rest])
+        sign = "-" if after < 0 else ""
+        clock = colon.join([sign + f"{fields[0]:0{len(lead)}}", *rest])
         fraction = (point or ".") + f"{abs(after) % SECOND:09}"[:digits] if digits else ""
         return day + gap + clock + fraction + half + zone
 
@@ -93,10 +99,12 @@ def _stamps(texts: list[str], old: Array, new: Array, head: str, limit: float) -
 
 @cache
 def _other_day(text: str, old: int, new: int, month_first: bool) -> str:
-    """Spell the day `new` as the text spells the day `old`."""
+    """Write the day `new` in the format that `text` uses for the day `old`."""
     if text.endswith(("day", "days")):
         return re.sub(r"\d+", str(new), text)
-    before, after, width = _date(old), _date(new), min(map(len, re.findall(r"\d+", text)))
+    before = _date(old)
+    after = _date(new)
+    width = min(map(len, re.findall(r"\d+", text)))
     codes = [*(["%m", "%d"] if month_first else ["%d", "%m"]), "%Y", "%y", "%b", "%B", "%a", "%A"]
 
     def respell(word: re.Match[str]) -> str:

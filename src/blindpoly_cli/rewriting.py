@@ -1,4 +1,4 @@
-"""`--rewrite`: the user's text again, in which only the corrected cells are new."""
+"""`--rewrite`: write a copy of the user's table, with the corrected cells replaced."""
 
 import re
 from functools import lru_cache
@@ -16,12 +16,13 @@ from .tables.cells import is_number
 from .tables.columns import Columns
 from .tables.lines import JOINED, raw_rows
 
-BLOCK = 256  # rows at a time; so few are freed before Python's collector looks at them
+BLOCK = 256  # rows at a time: few enough to be freed before the garbage collector scans them
 
 
 def rewrite(path: Path, columns: Columns, Y: Array, shift: Array | None = None) -> None:
     """Write the table with these channels, and with `shift` added to its nominal times."""
-    table, times = columns.table, {}
+    table = columns.table
+    times = {}
     if shift is not None and shift.any() and "nominal" in columns.roles:
         times = retimed(table, columns.roles["nominal"], shift)
     text, delimiter, starts = table.source()
@@ -34,7 +35,8 @@ def rewrite(path: Path, columns: Columns, Y: Array, shift: Array | None = None) 
             if any(map(_is_formula, cells)):
                 lines[index] = delimiter.join(map(_as_text, cells))
 
-    changed, channels = np.isfinite(columns.Y) & (Y != columns.Y), set(columns.used)
+    changed = np.isfinite(columns.Y) & (Y != columns.Y)
+    channels = set(columns.used)
     for rows in (slice(first, first + BLOCK) for first in range(0, len(table), BLOCK)):
         indices = (starts[rows] - 1).tolist()
         grid: list[Any] = [*zip_longest(*raw_rows(lines, indices, delimiter), fillvalue=JOINED)]
@@ -56,15 +58,16 @@ def rewrite(path: Path, columns: Columns, Y: Array, shift: Array | None = None) 
 
 
 def _numbers(values: Array, decimal: str, delimiter: str) -> list[str]:
-    """Fifteen digits take half as long to write as all seventeen."""
+    """Format the values with 15 digits, which takes half as long as with all 17."""
     form = '"%.15g"\n' if decimal == delimiter else "%.15g\n"
     text = (form * len(values) % tuple(values.tolist())).replace(".", decimal)
-    return text.replace("nan", "NaN" * (delimiter == " ")).split("\n")[:-1]
+    missing = "NaN" if delimiter == " " else ""
+    return text.replace("nan", missing).split("\n")[:-1]
 
 
 @lru_cache(2**10)
 def _is_formula(cell: str) -> bool:
-    """A number is none, nor a time with a sign, nor a row of dashes."""
+    """Return whether a cell looks like a formula. Numbers, signed times and dashes do not."""
     bare = cell.strip('" ')
     harmless = r"[-=+ ]*|[-+][\d:.,]+|(?i:[-+](nan|inf))"
     return inert(bare) != bare and not (is_number(bare) or re.fullmatch(harmless, bare))

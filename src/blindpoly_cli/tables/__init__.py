@@ -1,1 +1,1 @@
-"""A user's file → named columns. Nothing here knows of solvers."""
+"""Read a user's file into named columns. This package is independent of the solvers."""

@@ -16,7 +16,7 @@ from .packing import members
 from .table import Column
 
 
-def read_arrays(data: bytes, path: Path, asked: str | None) -> list[Column]:
+def read_arrays(data: bytes, path: Path, requested: str | None) -> list[Column]:
     """Return the columns, or none if the data are of another format."""
     if data.startswith(b"\x93NUMPY"):
         with reading("a NumPy array"):
@@ -32,13 +32,13 @@ def read_arrays(data: bytes, path: Path, asked: str | None) -> list[Column]:
         if len(loaded) == 1:
             return _columns_of(*loaded.values())
         return _side_by_side(
-            dict(pair for item in loaded.items() for pair in _flatten(*item)), asked
+            dict(pair for item in loaded.items() for pair in _flatten(*item)), requested
         )
-    # MATLAB's version 4 has no signature, so its name decides. A `.mat` may also be plain text.
+    # MATLAB's version 4 has no signature, so the suffix is used. A `.mat` may also be plain text.
     signed = data[126:128] in (b"IM", b"MI") and b"\0" in data[124:126]
     if signed or (path.suffix.lower() == ".mat" and b"\0\0" in data[:8]):
         require(not data.startswith(b"MATLAB 7.3"), "MATLAB 7.3 files are not read; save with -v7")
-        return _side_by_side(dict(_variables(data)), asked)
+        return _side_by_side(dict(_variables(data)), requested)
     return []
 
 
@@ -57,10 +57,10 @@ def _columns_of(array: Array) -> list[Column]:
     return [Column("", values) for values in np.atleast_2d(array.astype(float).T)]
 
 
-def _side_by_side(arrays: dict[str, Array], asked: str | None) -> list[Column]:
+def _side_by_side(arrays: dict[str, Array], requested: str | None) -> list[Column]:
     """Return the columns of one matrix, if there is one, and then the vectors of its length."""
     structs = {name.partition(".")[0]: None for name in arrays if "." in name}
-    chosen = None if asked is None else choose_part(arrays | structs, asked, "variable")
+    chosen = None if requested is None else choose_part(arrays | structs, requested, "variable")
     if chosen in structs:
         arrays = {name: array for name, array in arrays.items() if name.startswith(f"{chosen}.")}
     if chosen not in arrays:
@@ -72,13 +72,16 @@ def _side_by_side(arrays: dict[str, Array], asked: str | None) -> list[Column]:
     if main.ndim == 1:
         return columns
     return [
-        Column(f"{chosen}({j})" * bool(vectors), values, (chosen, f"column {j}"))
+        Column(f"{chosen}({j})" if vectors else "", values, (chosen, f"column {j}"))
         for j, values in enumerate(main.T, 1)
     ] + columns
 
 
 def _main_variable(arrays: dict[str, Array]) -> str:
-    """Return the one matrix, or else any vector, of the length that holds the most cells."""
+    """Group the arrays by length, and choose from the group with the most cells.
+
+    Return the name of its only matrix, or of its first vector if it has no matrix.
+    """
     require(
         arrays, "the file holds no numeric vector or matrix; tables and timetables are not read"
     )
@@ -90,11 +93,12 @@ def _main_variable(arrays: dict[str, Array]) -> str:
 
 
 def _variables(data: bytes) -> Iterator[tuple[str, Array]]:
-    """Read one variable at a time, so that an object such as a `string` stops no other."""
+    """Read one variable at a time, so that objects such as a `string` can be skipped."""
     from scipy.io import loadmat, whosmat
     from scipy.io.matlab import matfile_version, varmats_from_mat
 
-    file, cells = io.BytesIO(data), 0
+    file = io.BytesIO(data)
+    cells = 0
     with reading("a MATLAB file"):
         parts = [part for _, part in varmats_from_mat(file)] if matfile_version(file)[0] else [file]
     for part in parts:
@@ -102,7 +106,8 @@ def _variables(data: bytes) -> Iterator[tuple[str, Array]]:
             listed = whosmat(part)
         except TypeError:  # an object has no shape
             continue
-        check_cells(cells := cells + sum(int(np.prod(shape)) for _, shape, _ in listed))
+        cells += sum(int(np.prod(shape)) for _, shape, _ in listed)
+        check_cells(cells)
         names = [name for name, *_ in listed if not name.startswith("__")]
         with reading("a MATLAB file"):
             loaded = loadmat(part, variable_names=names, simplify_cells=True)

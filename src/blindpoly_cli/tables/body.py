@@ -1,7 +1,7 @@
 """Read the body of a table, once its layout is known.
 
-It goes in pieces to pandas' parser. A piece that is anything but regular goes row by row instead,
-which can name a fault. So does a small file, which is then read sooner than pandas is imported.
+The body is parsed in pieces by pandas. An irregular piece is parsed row by row instead, so that an
+error can be located. A small file is also parsed row by row, which is faster than importing pandas.
 """
 
 import io
@@ -21,9 +21,9 @@ from .layout import Pattern
 from .lines import COMMENT, END, Row, count, last_lines, skip_lines, split_rows
 from .table import Column
 
-PIECE = 2**23  # bytes
-SMALL = 2**20
-WIDE = 1000  # columns, past which pandas gains nothing
+PIECE = 2**23  # bytes that pandas parses at a time
+SMALL = 2**20  # bytes: a file up to this size is parsed without pandas
+WIDE = 1000  # the number of columns from which pandas is no faster, and is not used
 
 
 class Layout(NamedTuple):
@@ -31,8 +31,8 @@ class Layout(NamedTuple):
     pattern: Pattern
     decimal: str
     above: list[Row]  # the titles, settings and names
-    first_name: str  # of the columns
-    named: int  # cells that a row may fill: those of the pattern, or of a wider header
+    first_name: str  # the name of the first column
+    named: int  # the most cells that a row may fill: the width of the pattern or of the header
     chosen: bool  # whether the user has said where the table starts
 
     def is_text(self, j: int) -> bool:
@@ -46,7 +46,8 @@ class Piece(NamedTuple):
 
 
 def read_body(data: bytes, line: int, layout: Layout) -> Iterator[Piece]:
-    start, done = skip_lines(data, line - 1), 0
+    start = skip_lines(data, line - 1)
+    done = 0
     tail = last_lines(data, END, start)
     large = len(data) > SMALL and layout.pattern.width < WIDE
     while start < len(data):
@@ -62,7 +63,9 @@ def read_body(data: bytes, line: int, layout: Layout) -> Iterator[Piece]:
         yield piece
         if piece.end:
             return
-        start, line, done = stop, line + count(text, "\n"), done + len(piece.lines)
+        start = stop
+        line += count(text, "\n")
+        done += len(piece.lines)
 
 
 def _piece_end(data: bytes, start: int, limit: int) -> int:
@@ -72,10 +75,12 @@ def _piece_end(data: bytes, start: int, limit: int) -> int:
 
 
 def _by_pandas(text: bytes, line: int, layout: Layout) -> Piece | None:
-    """Return None unless every line is plainly a sample."""
+    """Parse a piece with pandas. Return None unless every line is a regular sample."""
     import pandas as pd
 
-    width, lines, spaced = layout.pattern.width, count(text, "\n"), layout.delimiter == " "
+    width = layout.pattern.width
+    lines = count(text, "\n")
+    spaced = layout.delimiter == " "
     words = layout.pattern.missing
     try:
         frame = pd.read_csv(
@@ -96,7 +101,7 @@ def _by_pandas(text: bytes, line: int, layout: Layout) -> Piece | None:
     if frame.shape != (lines, width):
         return None
     numbers = frame[[j for j in range(width) if not layout.is_text(j)]].to_numpy()
-    padded = frame[width - 1].isna().any()  # pandas pads a short row without a word
+    padded = frame[width - 1].isna().any()  # pandas silently pads a short row
     if padded and count(text, layout.delimiter) != lines * (width - 1):
         return None
     commented = layout.is_text(0) and any(
@@ -109,9 +114,10 @@ def _by_pandas(text: bytes, line: int, layout: Layout) -> Piece | None:
 
 
 def _row_by_row(rows: list[Row], following: list[Row], done: int, layout: Layout) -> Piece:
-    pattern, stop = layout.pattern, _end_of_table(rows, following, done, layout)
+    pattern = layout.pattern
+    stop = _end_of_table(rows, following, done, layout)
     end = next((row.line for row in rows[stop:] if not row.comment), 0)
-    if following and stop < len(rows):  # even if only comments show it here
+    if following and stop < len(rows):  # the table ends, even if the piece has only comments left
         end = end or rows[stop].line
     rows = [row for row in rows[:stop] if not row.comment]
     for row in rows:
@@ -139,11 +145,16 @@ def _column(j: int, cells: Array, layout: Layout) -> Column:
 
 
 def _end_of_table(rows: list[Row], following: list[Row], done: int, layout: Layout) -> int:
-    """Return the index at which a footer or another table starts. Refuse to stack two tables."""
-    pattern, stop = layout.pattern, next(_new_headings(rows, layout), len(rows))
+    """Return the index at which a footer or another table starts.
+
+    A second table is an error, unless the user has given the start line.
+    """
+    pattern = layout.pattern
+    stop = next(_new_headings(rows, layout), len(rows))
     second = next(filter(pattern.fits, [*rows[stop:], *following]), None)
     if stop < len(rows) and second and not layout.chosen:
-        row, number = rows[stop], done + 1 + sum(not row.comment for row in rows[:stop])
+        row = rows[stop]
+        number = done + 1 + sum(not row.comment for row in rows[:stop])
         first = layout.above[-1].line + 1 if layout.above else 1
         raise ValueError(
             f"row {number} (line {row.line}), column {layout.first_name!r}: {row.cells[0][:60]!r} "
@@ -156,10 +167,12 @@ def _end_of_table(rows: list[Row], following: list[Row], done: int, layout: Layo
 
 
 def _new_headings(rows: list[Row], layout: Layout) -> Iterator[int]:
-    """Yield where a row of names stands, or where the comments above the table come again."""
+    """Yield the index of each row of names, and of each repeat of the comments above the table."""
 
     def topic(row: Row) -> str:
-        return re.split(r"\W", COMMENT.sub("", " ".join(row.cells), count=1))[0] * row.comment
+        """Return the first word of a comment, or an empty string for any other row."""
+        text = COMMENT.sub("", " ".join(row.cells), count=1)
+        return re.split(r"\W", text)[0] if row.comment else ""
 
     topics = set(map(topic, layout.above)) - {""}
     for index, (row, after) in enumerate(pairwise([*rows, *rows[-1:]])):

@@ -1,4 +1,4 @@
-"""What a cell of text holds, with numbers as people write them."""
+"""Classify cells of text, and parse numbers with any decimal mark and thousands separator."""
 
 import re
 from collections.abc import Iterable, Sequence
@@ -9,7 +9,7 @@ import numpy as np
 
 from blindpoly._support.arrays import Array
 
-SPREADSHEET_ERRORS = "#N/A #DIV/0! #VALUE! #REF! #NUM! #NAME? #NULL!"  # a workbook gives no value
+SPREADSHEET_ERRORS = "#N/A #DIV/0! #VALUE! #REF! #NUM! #NAME? #NULL!"  # read as missing values
 MISSING = {
     "",
     *f"na n/a <na> nan -nan nat null none - -- – ? . {SPREADSHEET_ERRORS}".lower().split(),
@@ -62,7 +62,7 @@ def missing_numbers(declared: Iterable[str]) -> list[float]:
 
 
 def parse_all(cells: Sequence[str], mark: str, missing: set[str]) -> Array:
-    """Return the values, with NaN for a missing one and infinity for what is no number."""
+    """Return the values, with NaN for a missing cell and infinity for one that is not a number."""
     if mark == "." and re.fullmatch(r"[-+.0-9eE]*", "".join(cells)):
         with suppress(ValueError):  # plain numbers are much faster this way
             return np.array([cell or "nan" for cell in cells], dtype=float)
@@ -76,10 +76,14 @@ def parse_all(cells: Sequence[str], mark: str, missing: set[str]) -> Array:
 
 
 def decimal_mark(cells: Iterable[str]) -> str | None:
-    """Return the mark that the cells show, or None if all of them could be read either way."""
-    votes, doubt = 0, False
+    """Return the decimal mark that suits the most cells, or None if the commas are ambiguous."""
+    votes = 0
+    ambiguous = False
     for cell in cells:
-        point, comma = (bool(PATTERNS[mark].fullmatch(cell)) for mark in ".,")
+        point = bool(PATTERNS["."].fullmatch(cell))
+        comma = bool(PATTERNS[","].fullmatch(cell))
         votes += point - comma
-        doubt |= point and comma and "," in cell
-    return "," if votes < 0 else None if doubt and not votes else "."
+        ambiguous |= point and comma and "," in cell
+    if votes < 0:
+        return ","
+    return None if ambiguous and not votes else "."

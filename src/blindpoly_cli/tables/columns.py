@@ -18,16 +18,18 @@ from .table import Table
 from .times import fraction_unit, join_cells, read_times, time_columns
 
 SECONDS = r"(?i)(^|[\W_])s(ec\w*)?\W*$"
-FEW_ROWS = 10
-SPARSE = 0.15  # of the rows: a column with fewer numbers is no channel
-SHOWN = 3  # wild cells that are named
+FEW_ROWS = 10  # a table that looks transposed is refused if it has fewer rows than this
+SPARSE = 0.15  # the share of its rows that a column must fill with numbers to be a channel
+SHOWN = 3  # the most outlier values that are reported
+RARELY_BACK = 0.2  # share of the steps: backward steps get a warning if they are rarer than this
+COARSE_TICK = 1e-3  # periods: a workbook whose time resolution is coarser gets a warning
 
 
 class Locations(NamedTuple):
     values: Array  # numbers, datetime64 or timedelta64
     label: str
     parts: list[int]  # the columns that they come from
-    cells: Array  # as the file has them
+    cells: Array  # as they appear in the file
 
     @property
     def unit(self) -> str:
@@ -42,17 +44,19 @@ class Columns:
     left_out: list[str]
     table: Table
     used: list[int]  # the columns of the channels
-    streams: str | None  # the column that tells apart sensors that take turns
+    streams: str | None  # the name of a column that identifies interleaved sensors
 
     def locations(self, role: str) -> Array | None:
         return self.roles[role].values if role in self.roles else None
 
 
-def choose(table: Table, channels: str | None, dates: str | None, **asked: str | None) -> Columns:
+def choose(
+    table: Table, channels: str | None, dates: str | None, **requested: str | None
+) -> Columns:
     if channels is None:
         _check_orientation(table)
     roles = {
-        role: _locations(table, name, dates) for role, name in asked.items() if name is not None
+        role: _locations(table, name, dates) for role, name in requested.items() if name is not None
     }
     if "nominal" in roles:
         _check_clock(table, roles["nominal"])
@@ -69,7 +73,7 @@ def choose(table: Table, channels: str | None, dates: str | None, **asked: str |
         complaint = "--channels repeats a column, or one of --nominal and --known"
         require(len(set(used) - taken) == len(used), complaint)
     Y = np.stack([table.numbers(j) for j in used], axis=1)
-    _name_find_outliers(table, Y, used)
+    _warn_of_outliers(table, Y, used)
     unused = sorted(reasons.keys() - set(used))
     left_out = [f"{table.label(j)} ({reasons[j] or 'not in --channels'})" for j in unused]
     return Columns(
@@ -78,12 +82,13 @@ def choose(table: Table, channels: str | None, dates: str | None, **asked: str |
 
 
 def _check_orientation(table: Table) -> None:
-    rows, columns = len(table), len(table.columns)
+    rows = len(table)
+    columns = len(table.columns)
     if columns > 2 * rows:
-        doubt = f"with {rows} rows and {columns:,} columns, the table looks transposed"
+        problem = f"with {rows} rows and {columns:,} columns, the table looks transposed"
         advice = "save it with a row for each sample, or name the channels with --channels"
-        require(rows >= FEW_ROWS, f"{doubt}; {advice}")
-        table.warn(f"{doubt}; each row is taken for a sample")
+        require(rows >= FEW_ROWS, f"{problem}; {advice}")
+        table.warn(f"{problem}; each row is taken for a sample")
 
 
 def _locations(table: Table, name: str, dates: str | None) -> Locations:
@@ -96,8 +101,14 @@ def _locations(table: Table, name: str, dates: str | None) -> Locations:
 
 
 def _numeric_locations(table: Table, j: int) -> Locations:
-    """Whole numbers keep all their digits, and whole seconds take in a column of their fraction."""
-    values, label, after = table.numbers(j), table.label(j), table.columns[j + 1 : j + 2]
+    """Read locations from a numeric column.
+
+    Whole seconds are combined with the next column if it holds their fraction. Integers that are
+    too large for a float to hold exactly are read as int64.
+    """
+    values = table.numbers(j)
+    label = table.label(j)
+    after = table.columns[j + 1 : j + 2]
     if (values == values.round()).all():
         unit = fraction_unit(after[0].name) if after and after[0].numeric else 0
         part = after[0].values * unit if unit and re.search(SECONDS, label) else np.nan
@@ -112,17 +123,18 @@ def _numeric_locations(table: Table, j: int) -> Locations:
 
 def _check_clock(table: Table, nominal: Locations) -> None:
     offsets = split_locations(nominal.values, "--nominal")[1]
-    if (empty := np.isnan(offsets)).any():
+    empty = np.isnan(offsets)
+    if empty.any():
         what = "is empty, and --nominal needs every row"
         raise table.complaint(int(empty.argmax()), nominal.parts[0], what)
     steps = np.diff(offsets)
     back = np.flatnonzero(steps < 0)
-    if back.size and back.size < 0.2 * len(steps):
-        more = f", and {back.size - 1} more time(s)" * (back.size > 1)
+    if back.size and back.size < RARELY_BACK * len(steps):
+        more = f", and {back.size - 1} more time(s)" if back.size > 1 else ""
         table.warn(f"the clock {nominal.label!r} falls back at {table.place(back[0] + 1)}{more}")
 
     period = np.abs(steps).mean() if steps.size else 0
-    if nominal.unit and table.tick > 1e-3 * period > 0 and np.ptp(steps) > table.tick / 2:
+    if nominal.unit and table.tick > COARSE_TICK * period > 0 and np.ptp(steps) > table.tick / 2:
         table.warn(
             f"a workbook's times keep only milliseconds, and the period is {period:.3g} s; "
             "for more digits, save the times as text or as seconds"
@@ -130,11 +142,12 @@ def _check_clock(table: Table, nominal: Locations) -> None:
 
 
 def _why_not(table: Table, j: int) -> str | None:
-    """Return why a column is no channel by default."""
+    """Return the reason why a column is not a channel by default, or None if it is one."""
     column = table.columns[j]
     if not column.numeric:
         return "text" if any(column.values) else "empty"
-    if (filled := np.isfinite(column.values).mean()) < SPARSE:
+    filled = np.isfinite(column.values).mean()
+    if filled < SPARSE:
         return "text" if column.fault else "nearly empty" if filled else "empty"
     # pandas and R save their row numbers, in any order, as a first column without a name.
     unnamed = j == 0 and column.name in ("", "Unnamed: 0") and any(c.name for c in table.columns)
@@ -155,9 +168,10 @@ def _suggest_nominal(table: Table, reasons: dict[int, str | None]) -> None:
 
 
 def _streams(table: Table, Y: Array) -> str | None:
-    """Warn of a column that may tell sensors apart. Return its name if the signal agrees."""
+    """Warn if a column may identify interleaved sensors. Return its name if Y confirms that."""
     for j, column in enumerate(table.columns):
-        if (jumps := takes_turns(column.values, Y)) or (jumps is not None and not column.numeric):
+        jumps = takes_turns(column.values, Y)
+        if jumps or (jumps is not None and not column.numeric):
             table.warn(
                 f"the values of {table.label(j)!r} take turns, as if several sensors shared this "
                 "file; if so, save the rows of each in a file of their own"
@@ -166,7 +180,7 @@ def _streams(table: Table, Y: Array) -> str | None:
     return None
 
 
-def _name_find_outliers(table: Table, Y: Array, used: list[int]) -> None:
+def _warn_of_outliers(table: Table, Y: Array, used: list[int]) -> None:
     rows, columns = np.nonzero(find_outliers(Y))
     values, first = np.unique(Y[rows, columns], return_index=True)
     for value, n in zip(values[:SHOWN], first, strict=False):

@@ -1,4 +1,4 @@
-"""How large a file may be, and what to say when a library cannot read one."""
+"""What all file formats share: size limits, the choice of a sheet, and read errors."""
 
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
@@ -6,8 +6,8 @@ from typing import Any
 
 from blindpoly._support.checks import require
 
-MAX_BYTES = 256 * 2**20
-MAX_CELLS = 20_000_000
+MAX_BYTES = 256 * 2**20  # the largest input, before or after decompression
+MAX_CELLS = 20_000_000  # the largest table, as rows times columns
 
 
 def check_cells(count: int) -> None:
@@ -28,5 +28,5 @@ def choose_part(parts: Mapping[str, Any], name: str | None, kind: str) -> str:
 def reading(kind: str) -> Iterator[None]:
     try:
         yield
-    except Exception as error:  # each library has its own kinds of complaint about a damaged file
+    except Exception as error:  # each library raises its own exceptions for a damaged file
         raise ValueError(f"the file cannot be read as {kind}: {error}") from None

@@ -11,9 +11,10 @@ from blindpoly._support.checks import require
 from .cells import Kind, is_number, kind_of
 from .lines import Row
 
-ENOUGH = 5  # rows of one shape that settle it, below a line that the user has given
-JUDGES = 100  # numeric columns that are enough to judge a row by
-ASIDE = 12  # rows that fit the pattern, at most, and are yet taken for statistics above the header
+ENOUGH = 5  # below --start-line, the search stops once more than this many rows share a shape
+CHECKED_COLUMNS = 100  # the most columns that are examined to classify a row
+ASIDE = 12  # the most rows of numbers above the header that may be skipped as summary statistics
+CONSTANT_SHARE = 0.6  # a text column is constant if one word fills more than this share of its rows
 
 
 @dataclass
@@ -22,13 +23,17 @@ class Pattern:
 
     kinds: list[Kind]  # of each column
     width: int  # the usual number of cells, with any empty ones at the end
-    constants: dict[int, str]  # the columns that repeat one word, whatever its digits
+    constants: dict[int, str]  # the word that each constant column repeats, ignoring its digits
     sample: list[Row]
     missing: set[str]
 
     @classmethod
     def of(cls, rows: list[Row], missing: set[str], chosen: bool) -> Self:
-        """Choose the shape of row with the most numbers; near the top, if the user has `chosen`."""
+        """Find the pattern from the shape of row that holds the most numbers in total.
+
+        A shape is a number of cells and the positions of the words among them. If the user has
+        chosen the start line, only the first rows are compared.
+        """
         rows = [row for row in rows if not row.comment]
         kinds = [[kind_of(cell, missing) for cell in row.cells] for row in rows]
         shapes = [(len(k), *(j for j, kind in enumerate(k) if kind == Kind.WORD)) for k in kinds]
@@ -50,7 +55,9 @@ class Pattern:
             j: Counter(_form(row.cells[j]) for row in sample) for j in best[1:] if j < len(columns)
         }
         usual = {j: counts.most_common(1)[0] for j, counts in words.items()}
-        constants = {j: word for j, (word, count) in usual.items() if count > 0.6 * len(sample)}
+        constants = {
+            j: word for j, (word, count) in usual.items() if count > CONSTANT_SHARE * len(sample)
+        }
         return cls(columns, best[0], constants, sample, missing)
 
     @cached_property
@@ -58,24 +65,24 @@ class Pattern:
         return [j for j, kind in enumerate(self.kinds) if kind == Kind.NUMBER]
 
     def fits(self, row: Row) -> bool:
-        """Whether this is a sample, though perhaps one with a bad cell."""
+        """Return whether the row is a sample. It may still contain an invalid cell."""
         if row.comment or len(row.cells) < len(self.kinds) or self.is_labelled(row):
             return False
         numbers, words = self._count(row)
         return numbers > words
 
     def is_heading(self, row: Row) -> bool:
-        """Whether this is a row of names or units: words stand where most of the numbers should."""
+        """Return whether the row holds names or units: it has text in most numeric columns."""
         if row.comment or all(map(is_number, row.cells[self.numeric[0] :][:1])):
-            return False  # which is quick for nearly every row
-        pairs = zip(row.cells, self.kinds[:JUDGES], strict=False)
+            return False  # a fast path that nearly every row takes
+        pairs = zip(row.cells, self.kinds[:CHECKED_COLUMNS], strict=False)
         if any(kind == Kind.STAMP == kind_of(cell, self.missing) for cell, kind in pairs):
             return False  # a sample whose channels have all failed
         numbers, words = self._count(row)
-        return words > numbers and 2 * words > len(self.numeric[:JUDGES])
+        return words > numbers and 2 * words > len(self.numeric[:CHECKED_COLUMNS])
 
     def is_labelled(self, row: Row) -> bool:
-        """Whether a word leads the row where a sample has none, as in a setting or a total."""
+        """Return whether the row starts with a word that samples lack, as a setting or a total."""
         j, cell = next((j, cell) for j, cell in enumerate(row.cells) if cell)
         if kind_of(cell, self.missing) != Kind.WORD:
             return False
@@ -83,14 +90,12 @@ class Pattern:
             alike = sum(_form(other.cells[j]) == _form(cell) for other in self.sample)
             return _form(cell) != self.constants[j] and alike <= 1
         unused = [c for c, kind in zip(row.cells, self.kinds, strict=False) if kind == Kind.MISSING]
-        if (
-            cell in unused and sum(map(bool, unused)) > 1
-        ):  # a setting and its value, beside the body
-            return False
+        if cell in unused and sum(map(bool, unused)) > 1:
+            return False  # a setting and its value, in columns beside the body
         return j >= len(self.kinds) or self.kinds[j] != Kind.WORD
 
     def is_decoration(self, row: Row) -> bool:
-        """Whether a row just outside the body is no part of it. A sample may be nearly empty."""
+        """Return whether a row next to the body is a title or a footer, not a sparse sample."""
         if row.comment or self.is_labelled(row) or self.is_heading(row):
             return True
         kinds = {kind_of(cell, self.missing) for cell in row.cells}
@@ -99,7 +104,7 @@ class Pattern:
 
     def _count(self, row: Row) -> tuple[int, int]:
         """Return how many of the numeric columns hold a number here, and how many hold text."""
-        cells = (row.cells[j] for j in self.numeric[:JUDGES] if j < len(row.cells))
+        cells = (row.cells[j] for j in self.numeric[:CHECKED_COLUMNS] if j < len(row.cells))
         found = Counter(kind_of(cell, self.missing) for cell in cells)
         return found[Kind.NUMBER], found[Kind.WORD] + found[Kind.STAMP]
 
@@ -126,7 +131,7 @@ def find_start(rows: list[Row], pattern: Pattern, chosen: bool) -> int:
     start = samples[index][0]
 
     def belongs(row: Row) -> bool:
-        """Below a heading, a short first sample has to be reported, not skipped as a title."""
+        """Keep a short row below a heading, so that it is reported and not skipped as a title."""
         return not pattern.is_decoration(row) and (
             index > 0 or len(row.cells) >= len(pattern.kinds)
         )

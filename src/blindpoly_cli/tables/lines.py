@@ -10,9 +10,9 @@ import numpy as np
 from .cells import is_number
 
 COMMENT = re.compile(r"\s*(#(?![A-Z/0]+[!?]|N/A)+|%+|//)\s*")  # but not #N/A or #DIV/0!
-END = 200  # lines that settle the delimiter, and that a footer may have
-JOINED = "\0"
-SPAN = 6  # lines that one quoted cell may cover
+END = 200  # lines that are examined to find the delimiter, and the most that a footer may have
+JOINED = "\0"  # a placeholder for a line or a cell that is left out when the table is rewritten
+SPAN = 6  # the most lines that one quoted cell may cover
 
 
 class Row(NamedTuple):
@@ -32,7 +32,7 @@ def count(data: bytes, character: str) -> int:
 
 
 def skip_lines(data: bytes, lines: int, offset: int = 0) -> int:
-    """Return the offset that many lines on, or the end."""
+    """Return the offset after skipping this many lines, or the end of the data."""
     for _ in range(lines):
         offset = data.find(b"\n", offset) + 1
         if not offset:
@@ -41,10 +41,11 @@ def skip_lines(data: bytes, lines: int, offset: int = 0) -> int:
 
 
 def last_lines(data: bytes, lines: int, start: int) -> int:
-    """Return the offset of so many last lines, or `start` if that is later."""
+    """Return the offset at which the last `lines` lines begin, or `start` if that is later."""
     offset = len(data)
     while lines and offset > start:
-        offset, lines = data.rfind(b"\n", 0, offset - 1) + 1, lines - 1
+        offset = data.rfind(b"\n", 0, offset - 1) + 1
+        lines -= 1
     return max(offset, start)
 
 
@@ -58,24 +59,31 @@ def find_delimiter(text: bytes) -> str:
 
     scores = {delimiter: numbers(delimiter) for delimiter in "\t;| ,"}
     padded = 2 * sum(bool(re.search(r",\s|\s,", line)) for line in lines) >= len(lines) - 1
-    if 2 * max(scores[d] for d in "\t;|" + "," * padded) > scores[" "]:  # spaces split nothing
+    others = "\t;|," if padded else "\t;|"
+    if 2 * max(scores[d] for d in others) > scores[" "]:  # the spaces are only padding
         del scores[" "]
     return max(scores, key=scores.__getitem__) if any(scores.values()) else ","
 
 
 def split_rows(text: bytes, first_line: int, delimiter: str) -> Iterator[Row]:
     """Yield the rows that are not blank."""
-    lines, index = text.decode().split("\n"), 0
+    lines = text.decode().split("\n")
+    index = 0
     while index < len(lines):
-        line, used, unclosed = lines[index], 1, False
+        line = lines[index]
+        used = 1
+        unclosed = False
         if '"' not in line:
             cells = line.split(None if delimiter == " " else delimiter)
         else:
             window = lines[index : index + (1 if COMMENT.match(line) else SPAN)]
             reader = _reader([*window, ""], delimiter)
-            cells, used = next(reader), reader.line_num
-            if unclosed := used > len(window):
-                cells, used = next(_reader([line], delimiter)), 1
+            cells = next(reader)
+            used = reader.line_num
+            unclosed = used > len(window)
+            if unclosed:
+                cells = next(_reader([line], delimiter))
+                used = 1
         cells = [cell.strip() for cell in cells]
         if any(cells):
             yield Row(first_line + index, cells, unclosed)
@@ -85,15 +93,18 @@ def split_rows(text: bytes, first_line: int, delimiter: str) -> Iterator[Row]:
 def raw_rows(lines: list[str], indices: list[int], delimiter: str) -> list[list[str]]:
     """Split the rows that start at these lines, and keep their quotes and padding.
 
-    The further lines that a quoted cell covers become `JOINED`.
+    If a quoted cell covers several lines, all but the first are replaced by `JOINED` in `lines`.
     """
-    gap, plain = (
-        (r"[ \t]+", r"\S*") if delimiter == " " else (re.escape(delimiter), f"[^{delimiter}\n]*")
-    )
+    if delimiter == " ":
+        gap = r"[ \t]+"
+        plain = r"\S*"
+    else:
+        gap = re.escape(delimiter)
+        plain = f"[^{delimiter}\n]*"
     cell = rf' *"(?:[^"]|"")*"{plain}|{plain}'
 
     def with_quotes(index: int) -> list[str]:
-        window = "\n".join(lines[index : index + SPAN]).lstrip(" \t" * (delimiter == " "))
+        window = "\n".join(lines[index : index + SPAN]).lstrip(" \t" if delimiter == " " else "")
         row = next(re.finditer(f"(?:{cell})(?:{gap}(?:{cell}))*", window))[0]
         lines[index + 1 : index + 1 + row.count("\n")] = [JOINED] * row.count("\n")
         return re.findall(f"(?:^|{gap})({cell})", row)

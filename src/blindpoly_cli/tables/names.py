@@ -19,8 +19,9 @@ NEAR = 30  # rows above the body that are considered
 def find_names(above: list[Row], pattern: Pattern, delimiter: str) -> list[Row]:
     """Return the rows that could name the columns, with a cell for each. The best comes first.
 
-    Names are words that differ from each other, which units and settings seldom do. Of two equally
-    good rows the nearer wins, unless they touch: units stand just under their names.
+    Rows are ranked by their number of distinct cells, because units and settings tend to repeat.
+    In a tie, the row nearer the body is preferred. But of two adjacent rows the upper one is
+    preferred, because units are written just below the names.
     """
     rows = [(row, _line_up(row, pattern, delimiter)) for row in above[-NEAR:]]
     scores = {row.line: _score(row, names, pattern) for row, names in rows if names}
@@ -40,9 +41,9 @@ def find_names(above: list[Row], pattern: Pattern, delimiter: str) -> list[Row]:
 
 
 def _completed(headers: list[Row], above: list[Row], width: int) -> Row | None:
-    """Let the other rows of a header tell apart the columns whose names are blank or alike.
+    """Complete blank or duplicate names with the cells of the header rows above them.
 
-    A cell there spans the blanks to its right, as a marker's name spans X, Y and Z.
+    Such a cell also applies to the blanks on its right, as a marker's name does to X, Y and Z.
     """
     block = list(takewhile(lambda row: 2 * len(row.cells) > width, reversed(above)))
     layers = [row for row in block if not row.comment and _words(row.cells) > 1]
@@ -68,7 +69,7 @@ def _completed(headers: list[Row], above: list[Row], width: int) -> Row | None:
 
 
 def _listed(above: list[Row], width: int) -> Row | None:
-    """Return names that stand one on a line, as in `# name 0 = depth: metres`."""
+    """Return names that are listed one per line, as in `# name 0 = depth: metres`."""
     found = [(row, LISTED.match(" ".join(row.cells))) for row in above]
     names = {int(match[1]): match[2].strip() for _, match in found if match}
     if list(names) not in (list(range(width)), list(range(1, width + 1))):
@@ -77,7 +78,10 @@ def _listed(above: list[Row], width: int) -> Row | None:
 
 
 def is_numbered_header(body: list[Row], pattern: Pattern) -> bool:
-    """Judge a first row of numbers: is it data, or names such as 0, 1, 2 or wavelengths?"""
+    """Return whether a first row of numbers holds the column names 0, 1, 2 and so on.
+
+    Other rising integers, such as wavelengths, could be names or data, and raise an error.
+    """
     rows = [row for row in body[:20] if len(row.cells) >= len(pattern.kinds)]
     first, *rest = ([row.cells[j] for j in pattern.numeric] for row in rows)
     whole = [int(cell) for cell in first if cell.isdecimal()]
@@ -93,8 +97,9 @@ def is_numbered_header(body: list[Row], pattern: Pattern) -> bool:
 
 def _line_up(row: Row, pattern: Pattern, delimiter: str) -> list[str]:
     """Return a name for each column, or nothing if the row is too narrow to be a header."""
-    names, width = list(row.cells), len(pattern.kinds)
-    # numpy.savetxt puts the names in a comment, but a mark alone in its cell names a counter.
+    names = list(row.cells)
+    width = len(pattern.kinds)
+    # numpy.savetxt puts the names in a comment. But a cell with only "#" is the name of a counter.
     commented = row.comment and not (COMMENT.fullmatch(names[0]) and delimiter != " ")
     if commented:
         names[0] = COMMENT.sub("", names[0], count=1)
@@ -124,5 +129,5 @@ def _words(names: list[str]) -> int:
 
 
 def _variety(names: list[str]) -> int:
-    """Count the different names that are neither rules nor bracketed like units."""
+    """Count the distinct names, ignoring blanks, lines of dashes and units in brackets."""
     return len({name for name in names if not re.fullmatch(r"[-–=]*|[(\[].*[)\]]", name)})

@@ -1,4 +1,4 @@
-"""Take a file out of its compression, and name the binary formats that are not read."""
+"""Decompress a file, and recognise the binary formats that are not supported."""
 
 import bz2
 import gzip
@@ -52,7 +52,7 @@ def members(data: bytes) -> list[str]:
 
 
 def read_within_limit(stream: IO[bytes], size: int = 0) -> bytes:
-    """If the size is known, too large a file is not even read."""
+    """Read a stream of limited size. If `size` is given and too large, fail without reading."""
     limit = formats.MAX_BYTES
     content = stream.read(size or limit + 1) if size <= limit else b""
     require(max(len(content), size) <= limit, f"the input is past the limit of {limit >> 20} MiB")

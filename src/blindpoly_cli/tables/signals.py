@@ -1,7 +1,7 @@
-"""Tell the columns that are no signal: counters, second clocks and status flags.
+"""Detect the columns that are not signals: counters, additional clocks and status flags.
 
-Fitted as a channel, one of these pulls x toward itself without a sign. A signal's steps from row to
-row take many values, even in a converter's raw counts. A counter's or a clock's take very few.
+Fitting such a column as a channel would silently bias x. The steps of a signal from row to row take
+many values, even in a converter's raw counts. Those of a counter or a clock take very few.
 """
 
 import re
@@ -11,25 +11,32 @@ import numpy as np
 from blindpoly._support.arrays import Array
 from blindpoly._support.counters import is_counter
 
-MIN_ROWS = 6
-MOST = 0.6  # of the rows
-FLAG_LEVELS = 8
-SAMPLE = 20_000  # rows that are enough to judge by
+MIN_ROWS = 6  # a column with fewer values is assumed to be a signal
+MOST = 0.6  # the share of the rows that counts as most of them
+FLAG_LEVELS = 8  # the most distinct values of a slowly changing flag, or of a sensor label
+SAMPLE = 20_000  # the most rows that are examined
+STRETCHES = 20  # evenly spread stretches from which those rows are taken in a longer column
+LABEL_ROWS = 200  # the first rows, from which the sensor labels are collected
+RISING = 5  # a column is rising if it steps up more than this many times as often as down
+IRREGULAR_SHARE = 0.08  # the largest share of a clock's steps that may have an unusual size
 CLOCK_NAME = re.compile(
     r"t$|(?i:.*(time|stamp|clock|epoch|elapsed|(millis|micros|\bsec)(econds?|onds?|s)?\b))"
 )
-COUNTER, CLOCK, FLAG = "a counter or a clock", "a second clock", "constant, or a status flag"
+COUNTER = "a counter or a clock"
+CLOCK = "a second clock"
+FLAG = "constant, or a status flag"
 
 
 def why_no_signal(name: str, values: Array) -> str | None:
     values = values[np.isfinite(values)]
     if len(values) < MIN_ROWS:
         return None
-    if len(values) > SAMPLE:  # stretches from all over
-        starts = np.linspace(0, len(values) - SAMPLE // 20, 20).astype(int)
-        values = values[np.unique(starts[:, None] + np.arange(SAMPLE // 20))]
+    if len(values) > SAMPLE:
+        length = SAMPLE // STRETCHES
+        starts = np.linspace(0, len(values) - length, STRETCHES).astype(int)
+        values = values[np.unique(starts[:, None] + np.arange(length))]
     steps = np.diff(values)
-    rising = bool(np.sum(steps > 0) > 5 * np.sum(steps < 0))
+    rising = bool(np.sum(steps > 0) > RISING * np.sum(steps < 0))
     whole = bool(np.all(values == np.round(values)))
     if whole and _is_flag(values, steps):
         return FLAG
@@ -41,20 +48,23 @@ def why_no_signal(name: str, values: Array) -> str | None:
 
 
 def takes_turns(labels: Array, Y: Array) -> bool | None:
-    """Return None unless a few labels take turns. Then, whether Y is far smoother within each."""
-    labels, Y = labels[:SAMPLE], Y[:SAMPLE]
+    """Return whether a channel of Y is much smoother when the rows are grouped by label.
+
+    Return None if the column does not alternate between a few labels.
+    """
+    labels = labels[:SAMPLE]
+    Y = Y[:SAMPLE]
     if (
         np.mean(labels[1:] != labels[:-1]) < 1 - MOST
-        or len(set(labels[:200].tolist())) > FLAG_LEVELS
+        or len(set(labels[:LABEL_ROWS].tolist())) > FLAG_LEVELS
     ):
         return None
-    groups = [Y[labels == label] for label in set(labels[:200].tolist())]
+    groups = [Y[labels == label] for label in set(labels[:LABEL_ROWS].tolist())]
     if min(map(len, groups)) < 2 * MIN_ROWS:
         return None
     within = np.concatenate([np.diff(group, 4, axis=0) for group in groups])
-    apart, together = (
-        np.median(np.nan_to_num(np.abs(d)), axis=0) for d in (within, np.diff(Y, 4, axis=0))
-    )
+    apart = np.median(np.nan_to_num(np.abs(within)), axis=0)
+    together = np.median(np.nan_to_num(np.abs(np.diff(Y, 4, axis=0))), axis=0)
     return bool(((apart > 0) & (apart < together / 2)).any())
 
 
@@ -76,16 +86,18 @@ def _is_rounded_clock(values: Array, steps: Array, rising: bool) -> bool:
         if left.size:  # take away the commonest step
             sizes, counts = np.unique(np.round(left / grain), return_counts=True)
             left = left[np.abs(left / grain - sizes[counts.argmax()]) > 1.5]
-    # A slow signal in coarse counts takes few steps too, but at uneven intervals.
+    # A slow, coarsely quantised signal also has few step sizes, but it steps at uneven intervals.
     waits = np.diff(np.flatnonzero(steps))
     steady = not waits.size or np.quantile(waits, 0.9) <= 1.2 * np.median(waits) + 1
     return bool(
-        len(left) <= 0.08 * len(steps) and steady and (rising or np.mean(steps == 0) < MOST)
+        len(left) <= IRREGULAR_SHARE * len(steps)
+        and steady
+        and (rising or np.mean(steps == 0) < MOST)
     )
 
 
 def _is_unix_time(values: Array) -> bool:
-    """Whether these are seconds since 1970, or thousandths of them, within a year of each other."""
+    """Return whether these are Unix times in s, ms, µs or ns that span about a year at most."""
     middle = np.median(values)
     scales = (middle / 1000**power for power in range(4))
     return any(1e9 < seconds < 4e9 for seconds in scales) and np.ptp(values) < middle / 50

@@ -1,4 +1,4 @@
-"""Read a file of any supported format. Its content tells the format, as names are often wrong."""
+"""Read a file of any supported format. The format is detected from the content."""
 
 import datetime
 import io
@@ -19,11 +19,12 @@ from .table import Column, Reading, Table, as_csv, of_arrays
 from .text import read_text
 
 CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp932", "gb18030", "cp949", "big5", "mac_roman"]
-WORKBOOK_TICK = 1e-3  # seconds
+WORKBOOK_TICK = 1e-3  # seconds: the resolution of the times in a workbook
+MAX_CHAOS = 0.1  # charset_normalizer's score for garbled text, below which cp1252 is preferred
 
 
 def read_table(path: Path, options: Reading) -> Table:
-    """`-` is standard input."""
+    """Read the table in a file, or from standard input if the path is `-`."""
     with sys.stdin.buffer if str(path) == "-" else path.open("rb") as stream:
         size = path.stat().st_size if str(path) != "-" and path.is_file() else 0
         data = unpack(read_within_limit(stream, size), options.sheet)
@@ -48,7 +49,7 @@ def read_table(path: Path, options: Reading) -> Table:
 def _blank(column: Column, codes: list[float]) -> None:
     if column.fault and np.isin(column.values[column.fault[0]], codes):
         column.fault = None
-    # A code that was stored in single precision is not quite the one that the user types.
+    # A code that was stored in single precision differs slightly from the one that the user types.
     coded = np.isclose(column.values[:, None], codes, rtol=1e-7, atol=0).any(axis=1)
     column.values = np.where(coded, np.nan, column.values)
 
@@ -82,7 +83,7 @@ def _as_utf8(data: bytes) -> tuple[bytes, list[str]]:
     """Return text whose lines end in a line feed, and a remark if its encoding was guessed."""
     remarks: list[str] = []
     if b"\0" in data and not re.search(rb"(\d\0\0?\0?[\d.,;\t ]\0)|[\x01-\x08]", data[: 2**20]):
-        data = data.replace(b"\0", b"")  # padding, and neither UTF-16 nor a binary file
+        data = data.replace(b"\0", b"")  # these are padding, not part of UTF-16 or binary data
     if b"\0" in data or not data.isascii():
         data = _decode(data, remarks).replace("\ufeff", "").encode()
     if b"\r" in data and re.search(rb"\r(?!\n)", data):
@@ -100,8 +101,8 @@ def _decode(data: bytes, remarks: list[str]) -> str:
             pass
     wide = ["utf_16", "utf_32", "utf_16_le", "utf_16_be"]
     guesses = from_bytes(data, cp_isolation=wide if b"\0" in data else CODE_PAGES, threshold=1)
-    # A few accented letters among digits are thin evidence, so the commonest code page wins a tie.
-    western = [g for g in guesses if "cp1252" in g.could_be_from_charset and g.chaos < 0.1]
+    # A few accented letters cannot identify an encoding, so prefer cp1252 if it is plausible.
+    western = [g for g in guesses if "cp1252" in g.could_be_from_charset and g.chaos < MAX_CHAOS]
     guess = min(western or guesses, key=lambda g: (g.chaos, -str(g).count("\n")), default=None)
     require(
         guess is not None and "\0" not in str(guess), "the file is not text in a known encoding"

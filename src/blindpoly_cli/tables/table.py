@@ -1,4 +1,4 @@
-"""A table of named columns, and the options and remarks of reading one."""
+"""A table of named columns, and the options for reading one."""
 
 import csv
 import io
@@ -16,7 +16,7 @@ from .lines import raw_rows
 
 
 class Reading(NamedTuple):
-    """What the user has said about a file. Each field is the option of that name."""
+    """The options for reading a file. Each field is the command-line option of that name."""
 
     header: bool | None = None
     start_line: int | None = None
@@ -31,7 +31,7 @@ class Column:
     name: str  # empty if it has none
     values: Array  # floats, NaN where missing; or text, empty where missing
     aliases: tuple[str, ...] = ()  # its cells in the other rows of the header, or its variable
-    fault: tuple[int, str] | None = None  # the first row that is no number, and its cell
+    fault: tuple[int, str] | None = None  # the row and text of the first cell that is not a number
 
     @property
     def numeric(self) -> bool:
@@ -41,10 +41,10 @@ class Column:
 @dataclass
 class Table:
     columns: list[Column]
-    lines: Array | None = None  # where each row stands in the file
+    lines: Array | None = None  # the line number of each row in the file
     decimal: str = "."
-    tick: float = 0.0  # seconds below which the format drops the digits of a time
-    text: tuple[bytes, str] | None = None  # that the table was read from, and its delimiter
+    tick: float = 0.0  # the time resolution of the file format in seconds, or 0 if it has no limit
+    text: tuple[bytes, str] | None = None  # the source text and its delimiter
     remarks: list[str] = field(default_factory=list)
 
     def __len__(self) -> int:
@@ -55,14 +55,10 @@ class Table:
         if self.text and self.lines is not None:
             return *self.text, self.lines
         cells = ([("" if v != v else v) for v in column.values.tolist()] for column in self.columns)
-        header = [list(map(self.label, range(len(self.columns))))] * any(
-            c.name for c in self.columns
-        )
-        return (
-            as_csv([*header, *zip(*cells, strict=True)], ","),
-            ",",
-            np.arange(len(self)) + len(header) + 1,
-        )
+        labels = list(map(self.label, range(len(self.columns))))
+        header = [labels] if any(column.name for column in self.columns) else []
+        text = as_csv([*header, *zip(*cells, strict=True)], ",")
+        return text, ",", np.arange(len(self)) + len(header) + 1
 
     def cells(self, column: int, most: int | None = None) -> list[str]:
         """Return a column as it was written."""
@@ -87,7 +83,9 @@ class Table:
 
     def find_all(self, names: list[str]) -> list[list[int]]:
         """Return the columns for each name, in any letter case, or for each number."""
-        exact, folded, aliases = (dict[str, list[int]]() for _ in range(3))
+        exact: dict[str, list[int]] = {}
+        folded: dict[str, list[int]] = {}
+        aliases: dict[str, list[int]] = {}
         for j, column in enumerate(self.columns):
             exact.setdefault(self.label(j), []).append(j)
             folded.setdefault(_fold(self.label(j)), []).append(j)
@@ -99,11 +97,8 @@ class Table:
             require(len(found) < 2, f"{len(found)} columns are named {name!r}; give its number")
             if not found and name.strip().isdecimal() and 1 <= int(name) <= len(self.columns):
                 return [int(name) - 1]
-            if (
-                found := found
-                or aliases.get(_fold(name))
-                or folded.get(_fold(name.lstrip("%#")), [])
-            ):
+            found = found or aliases.get(_fold(name)) or folded.get(_fold(name.lstrip("%#")), [])
+            if found:
                 return found
             labels = ", ".join(repr(self.label(j)) for j in range(min(len(self.columns), 30)))
             raise ValueError(f"no column is named {name!r}; there are {labels}, or give a number")
@@ -116,7 +111,8 @@ class Table:
         return found[0]
 
     def numbers(self, column: int) -> Array:
-        values, fault = self.columns[column].values, self.columns[column].fault
+        values = self.columns[column].values
+        fault = self.columns[column].fault
         if not self.columns[column].numeric:
             filled = np.flatnonzero(values != "")
             if not filled.size:
@@ -137,7 +133,7 @@ class Table:
 
 
 def of_arrays(columns: list[Column]) -> Table:
-    """Return a table of arrays, in which infinity is a fault as it is in text."""
+    """Build a table from array columns. Infinite values are invalid, as they are in text files."""
     for column in columns:
         if column.numeric and (infinite := np.isinf(column.values)).any():
             column.fault = int(infinite.argmax()), str(column.values[infinite][0])
@@ -145,7 +141,7 @@ def of_arrays(columns: list[Column]) -> Table:
 
 
 def as_csv(rows: Iterable[Iterable[Any]], delimiter: str) -> bytes:
-    """Return one line for each row."""
+    """Return CSV with exactly one line for each row. Line breaks in a cell become spaces."""
     text = io.StringIO()
     lines = ((" ".join(str(cell).splitlines()) for cell in row) for row in rows)
     csv.writer(text, delimiter=delimiter, lineterminator="\n").writerows(lines)

@@ -1,4 +1,4 @@
-"""Read a table from text. The top of the text settles the layout, and the body follows it."""
+"""Read a table from text. The layout is inferred from the first lines, and applied to the rest."""
 
 from itertools import islice
 
@@ -14,9 +14,10 @@ from .lines import END, Row, count, find_delimiter, last_lines, skip_lines, spli
 from .names import find_names, is_numbered_header
 from .table import Column, Reading, Table
 
-TOP_LINES = 1000
-TOP_BYTES = 2**19  # of a wide table, fewer lines are enough
-MARKED = 2000  # cells that settle the decimal mark
+TOP_LINES = 1000  # the most lines from which the layout is inferred
+TOP_BYTES = 2**19  # bytes after which those lines are cut off, if the table is wide
+MIN_TOP_LINES = 50  # lines that are used however wide the table is
+MARKED = 2000  # the most cells that are examined to find the decimal mark
 
 
 def read_text(data: bytes, options: Reading, delimiter: str | None = None) -> Table:
@@ -25,9 +26,10 @@ def read_text(data: bytes, options: Reading, delimiter: str | None = None) -> Ta
     require(offset < len(data) or first == 1, f"--start-line {first} is past the end of the file")
     top = _top(data, offset)
     delimiter = delimiter or find_delimiter(top[last_lines(top, END, 0) :])
-    check_cells(count(top, delimiter) * (delimiter != " "))  # even the top may be too much
+    check_cells(count(top, delimiter) * (delimiter != " "))  # the top alone may exceed the limit
 
-    rows, chosen = list(split_rows(top, first, delimiter)), options.start_line is not None
+    rows = list(split_rows(top, first, delimiter))
+    chosen = options.start_line is not None
     pattern = Pattern.of(rows, missing_words(options.missing), chosen)
     start = find_start(rows, pattern, chosen)
     before = data[skip_lines(data, max(first - 1 - END, 0)) : offset]
@@ -58,7 +60,8 @@ def read_text(data: bytes, options: Reading, delimiter: str | None = None) -> Ta
 
 
 def _top(data: bytes, offset: int) -> bytes:
-    few, many = (skip_lines(data, lines, offset) for lines in (50, TOP_LINES))
+    few = skip_lines(data, MIN_TOP_LINES, offset)
+    many = skip_lines(data, TOP_LINES, offset)
     return data[offset : min(many, max(few, skip_lines(data, 1, offset + TOP_BYTES)))]
 
 
@@ -73,7 +76,8 @@ def _split_names(
     else:
         first_row_names = not headers and is_numbered_header(body, pattern)
     if first_row_names:
-        headers, body = body[:1], body[1:]
+        headers = body[:1]
+        body = body[1:]
     require(body, "the table has no rows")
     return headers, body
 
@@ -92,7 +96,8 @@ def _decimal_mark(body: list[Row], pattern: Pattern) -> str:
 
 
 def _columns(pieces: list[Piece], headers: list[Row], pattern: Pattern) -> list[Column]:
-    columns, starts = [], np.cumsum([0, *(len(piece.lines) for piece in pieces)])
+    columns = []
+    starts = np.cumsum([0, *(len(piece.lines) for piece in pieces)])
     for j in range(pattern.width):
         name, *aliases = [row.cells[j] if j < len(row.cells) else "" for row in headers] or [""]
         parts = [piece.columns[j] for piece in pieces]

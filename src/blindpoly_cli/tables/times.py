@@ -35,7 +35,7 @@ UNREAD = "is not a number, a date, a time or a duration"
 
 
 def continues_a_time(left: str, right: str) -> bool:
-    """Whether two cells side by side are parts of one time."""
+    """Return whether two adjacent cells are parts of one timestamp."""
     pairs = (DATE, rf"{TIME_OF_DAY}({ZONE})?"), (TIME_OF_DAY, f"{MERIDIEM}|{ZONE}")
     if re.fullmatch(DOTTED, left) and re.fullmatch(DOTTED, right):
         return False  # they may be two dates
@@ -80,7 +80,8 @@ def read_times(table: Table, parts: list[int], dates: str | None) -> Array:
 
     cells = pd.Series(join_cells(table, parts), dtype=object).str.strip()
     present = cells != ""
-    cells, sample = cells[present], cells[present].iloc[0]
+    cells = cells[present]
+    sample = cells.iloc[0]
     if re.search(ZONE_NAME, sample):
         cells = cells.str.replace(ZONE_NAME, r"\1", regex=True)
     if re.fullmatch(rf"{DOTTED}([.,]\d+)?", sample) and not cells.str.fullmatch(SHORT_DATE).all():
@@ -115,7 +116,7 @@ def read_times(table: Table, parts: list[int], dates: str | None) -> Array:
 
 
 def _days(cells: "pd.Series", dates: str | None, table: Table, column: int) -> "pd.Series":
-    """Read dates in the one order that suits them all. If two orders do, the user has to say."""
+    """Read dates with the day or the month first, whichever fits. If both fit, require --dates."""
     import pandas as pd
 
     plain = cells.str.replace(r"[-.]", "/", regex=True)
@@ -132,7 +133,7 @@ def _days(cells: "pd.Series", dates: str | None, table: Table, column: int) -> "
         else orders.values()
     )
 
-    def read(format: str) -> "pd.Series":  # with Python's parser, which takes any year
+    def read(format: str) -> "pd.Series":  # uses Python's parser, which accepts any year
         codes, texts = pd.factorize(plain)
         days = np.full(len(texts) + 1, "NaT", "datetime64[s]")
         for index, text in enumerate(texts):
@@ -141,11 +142,12 @@ def _days(cells: "pd.Series", dates: str | None, table: Table, column: int) -> "
         return pd.Series(days[codes], plain.index)
 
     best, *other = sorted(map(read, formats), key=lambda days: days.isna().sum())
-    if other and other[0].notna().all() and (differs := best != other[0]).any():
-        advice = "give --dates day-first or --dates month-first"
-        raise table.complaint(
-            differs.idxmax(), column, f"may have its day or month first; {advice}"
-        )
+    if other and other[0].notna().all():
+        differs = best != other[0]
+        if differs.any():
+            advice = "give --dates day-first or --dates month-first"
+            what = f"may have its day or month first; {advice}"
+            raise table.complaint(differs.idxmax(), column, what)
     return best
 
 
@@ -159,8 +161,8 @@ def _clock_times(cells: "pd.Series") -> "pd.Series":
     a = a.where(half == "", a % 12 + 12 * (half == "P")).where((b < 60) & ~(c > 60))
     in_hours = 3600 * a + 60 * b + c.fillna(0)
     in_minutes = in_hours.where(c.notna(), 60 * a + b)
-    # A column has one form. Two fields are minutes and seconds if any such cell has a fraction, or
-    # if that joins them more smoothly to the cells with three.
+    # Cells with two fields are either all h:mm or all m:ss. They are m:ss if any has a fraction, or
+    # if that reading joins them more smoothly to the cells with three fields.
     smoother = c.notna().any() and in_minutes.diff().abs().sum() < in_hours.diff().abs().sum()
     seconds = in_minutes if smoother or parts.fraction[c.isna()].notna().any() else in_hours
     seconds -= parts.zone.fillna("").map(zone_offset)
@@ -177,7 +179,7 @@ def zone_offset(zone: str) -> int:
 
 
 def _past_midnight(times: "pd.Series") -> "pd.Series":
-    """Add a day wherever a time of day falls back by more than half of one."""
-    if times.max() > DAY:  # hours of a duration
+    """Add a day wherever a time of day steps back by more than 12 hours."""
+    if times.max() > DAY:  # these are durations, not times of day
         return times
     return times + (times.diff() < -np.timedelta64(12, "h")).cumsum() * DAY
