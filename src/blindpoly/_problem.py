@@ -87,7 +87,7 @@ class Problem(Batch):
     clock_origin: Array  # (B,) in the user's units, the clock is clock_origin + clock_unit·nominal
     clock_unit: Array
     power: Array  # (B, L) each channel's sum of squares
-    U: Array  # (B, N, min(N, L)) the left singular vectors of the centred Y
+    U: Array  # (B, N, min(N, L)) the left singular vectors of the centred Y; see `_decompose`
     s: Array  # (B, min(N, L)) their singular values
     rank: Array  # (B,) the number of independent channels, not counting a constant
     distinct: Array  # (B,) the number of different rows
@@ -134,7 +134,8 @@ class Problem(Batch):
     def beyond_rank(self, rank: int) -> Array:
         """Return the residual sum of squares of the best approximation of this rank.
 
-        No curve of that degree leaves less, by the Eckart–Young theorem.
+        No curve of that degree leaves less, by the Eckart–Young theorem, unless `_decompose` has
+        scaled up a channel in tiny units.
         """
         return np.sum(self.s[:, rank:] ** 2, axis=1)
 
@@ -189,14 +190,14 @@ class Solution(Batch):
 
     x: Array  # (B, N)
     details: dict[str, Array] = field(default_factory=dict)  # a solver's own numbers, (B,) each
-    on_grid: bool = False  # x is already in the user's units
+    on_grid: bool = False  # x is already in the user's units, as on a grid of given points
     x_std: Array | None = None  # in the units of x; by default the Cramér–Rao bound
     curve: Curve | None = None  # the fit to diagnose; by default the regression on x
     claim: Claim = Claim.NOTHING
     noise: Array | None = None  # (B, L) each channel's noise level, if the fit was weighted by it
 
     # One value for all trials, or one for each. They become arrays (B,).
-    tau: Any = np.nan  # the size of the jitter, in a trial that had the clock as a prior
+    tau: Any = np.nan  # the jitter in the clock's prior: 0 if the clock was kept, NaN if no prior
     iterations: Any = 0
     status: Any = Status.CONVERGED  # how the search ended, which the diagnostics may overrule
     reason: Any = ""

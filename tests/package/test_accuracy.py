@@ -92,7 +92,7 @@ def test_auto_halves_the_jitter_of_thermocouples(thermocouples, rng, degree):
     result = fit(thermocouples[x, 1:], degree, nominal=nominal)
     assert np.median((align(result.x, x) - x).std(axis=1) / (x - nominal).std(axis=1)) <= 0.5
     assert (result.status == "converged").all()
-    assert np.mean(np.abs(align(result.x, x) - x) <= 1.96 * result.x_std) > 0.8
+    assert np.mean(np.abs(align(result.x, x) - x) <= 1.96 * result.x_std) > 0.9
 
 
 def test_auto_removes_a_warp_only_where_there_is_one(rng):

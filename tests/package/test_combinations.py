@@ -44,9 +44,11 @@ def test_a_converged_answer_is_right_and_the_same_in_a_batch(
     if usable.sum() >= min(given_rows.sum(), 2):
         assert alone.status == "converged"
     if alone.status == "converged":
-        assert pne(alone.x[placed], draws.x[0, placed], 0.4) < 1e-2
+        exact = snr_db == np.inf
+        assert pne(alone.x[placed], draws.x[0, placed], 0.4) < (1e-12 if exact else 1e-3)
         if given_rows.sum() >= 2:
-            assert_allclose(alone.x[placed], truth[placed], atol=0.05 * abs(units[1]))
+            limit = (1e-10 if exact else 0.05) * abs(units[1])
+            assert_allclose(alone.x[placed], truth[placed], rtol=0, atol=limit)
 
 
 @pytest.mark.parametrize("guided", [False, True])

@@ -55,7 +55,7 @@ def test_real_recordings_end_better_than_they_began(recordings):
         result = dejitter(data.Y)
         assert result.status == "converged", name
         assert max(data.jitter_left(result.x), data.signal_error_left(result.signal)) < 1, name
-        assert coverage(result, data) >= 0.7, name
+        assert 0.9 <= coverage(result, data) < 0.995, name
         assert rms(dejitter(data.signal).correction) <= 0.05, name
         left.append(data.jitter_left(result.x))
     assert np.exp(np.mean(np.log(left))) <= 0.55
@@ -76,7 +76,7 @@ def test_tones(L, left):
     assert data.jitter_left(result.x) < left
     assert data.signal_error_left(result.signal.reshape(data.Y.shape)) < left
     assert result.jitter == pytest.approx(0.2, rel=0.2)
-    assert coverage(result, data) > 0.8
+    assert 0.85 < coverage(result, data) < 0.995
 
 
 def test_no_slow_jitter_is_invented_on_a_clean_periodic_signal(rng):

@@ -148,7 +148,7 @@ def test_two_channels_need_exact_data_or_nominal():
     _, x, Y = trial(K=4, L=2, delta=0.5)
     result = fit(Y)
     assert (result.status, result.degree) == ("converged", 3)
-    assert pne(result.x, x, 6 / 29) < 1e-6
+    assert pne(result.x, x, 6 / 29) < 1e-11
     u, x, Y = trial(K=4, L=2, delta=0.5, snr_db=80)
     assert fit(Y, 3).status == "unidentifiable"
     result = fit(Y, 3, nominal=u)

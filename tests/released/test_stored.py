@@ -11,8 +11,8 @@ import pytest
 import yaml
 
 from blindpoly._paper.scenario import Scenario
-from common.cells import CELL, with_own_laws
 from common.config import parse_config
+from common.scenarios import CELL, with_own_laws
 from common.store import load_arrays, load_json, load_table
 from project import ROOT, Project
 from verify_summary import differences

@@ -9,8 +9,8 @@ import pytest
 from scipy import stats
 
 from common import intervals
-from common.cells import DEFAULTS
 from common.latex import summary_table
+from common.scenarios import DEFAULTS
 from common.store import load_table, save_table
 from summarise_experiment import compare
 

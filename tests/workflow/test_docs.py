@@ -1,5 +1,6 @@
 """The examples in the docs run, and their tables are the committed results."""
 
+import json
 import re
 import shlex
 import sys
@@ -91,10 +92,13 @@ def test_links_lead_somewhere(page):
     ("name", "finding"),
     [
         ("1_the_paper", "same Y: True"),
-        ("2_exploring_results", "success_rate_difference"),
+        ("2_exploring_results", r"wins +ties +losses\n0 +10.0 +-1.00 +0 +0 +50\n"),
         ("3_applications", "A's: True"),
     ],
 )
-def test_a_notebook_runs(name, finding, tmp_path):
+def test_a_notebook_runs_and_prints_its_finding(name, finding, tmp_path):
     run_notebook.main(ROOT / "notebooks" / f"{name}.ipynb", tmp_path / "run.ipynb")
-    assert finding in (tmp_path / "run.ipynb").read_text()
+    cells = json.loads((tmp_path / "run.ipynb").read_bytes())["cells"]
+    outputs = [output for cell in cells for output in cell.get("outputs", [])]
+    printed = ["".join(o.get("text") or o["data"].get("text/plain", "")) for o in outputs]
+    assert re.search(finding, "\n".join(printed))

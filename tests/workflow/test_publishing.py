@@ -82,7 +82,7 @@ def test_verify_fails_on_a_wrong_gradient_or_jitter_law_and_on_nothing_else(proj
     project.edit(*FAULTS[symptom])
     done = project.run("verify", check=False, OPENBLAS_CORETYPE="Nehalem")
     assert bool(done.returncode) == (symptom != "nothing"), done.text
-    assert (f"{symptom} is" if done.returncode else "All 2 cells agree") in done.text
+    assert (f"{symptom} is" if done.returncode else "All 2 rows agree") in done.text
 
 
 def test_verify_compares_the_cells_that_both_sides_have_and_lists_the_others(project):
@@ -91,7 +91,7 @@ def test_verify_compares_the_cells_that_both_sides_have_and_lists_the_others(pro
     text = project.run("verify").text
     assert "delta=5 trials=12: only in this run" in text
     assert "delta=60 trials=12: only in the reference" in text
-    assert "All 1 cells agree" in text
+    assert "All 1 rows agree" in text
 
 
 def test_outside_data_are_checked_before_any_job(project, tmp_path):
@@ -132,7 +132,7 @@ def test_a_study_archives_whole_from_a_wheel(site, tmp_path):
         copy.make(target)
     copy.call(*CHECK)
     copy.edit("config.yaml", "delta: [1.0]", "delta: [1, 2]")
-    assert "mine: All 1 cells agree" in copy.make("verify").text
+    assert "mine: All 1 rows agree" in copy.make("verify").text
 
 
 def test_the_report_holds_figures_claims_and_rules_but_no_path(project):

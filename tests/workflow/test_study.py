@@ -133,7 +133,7 @@ def test_an_archive_holds_the_recorded_files_and_verifies_elsewhere(study, tmp_p
     site = {"PYTHONPATH": str(study / "../site"), "OPENBLAS_CORETYPE": "Nehalem"}
     shutil.rmtree(study.path)
     assert "Nothing to be done" in copy.run("-n", **site).text
-    assert "noise: All 2 cells agree with the reference." in copy.run("verify", **site).text
+    assert "noise: All 2 rows agree with the reference." in copy.run("verify", **site).text
 
 
 REFUSALS = {

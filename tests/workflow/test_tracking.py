@@ -115,7 +115,9 @@ def solve(study, span=(0, 2), *paths, check=True, **recipe):
     """Run one job of `mine.py:solve`, as the workflow does."""
     cell = {"N": 9, "K": 3, "L": 3, "delta": 1}
     (study / "results").mkdir(exist_ok=True)
-    save_arrays(study / "results/d.npz", generate_dataset.main({"cell": cell, "seed": 1}, *span))
+    save_arrays(
+        study / "results/d.npz", generate_dataset.main({"scenario": cell, "seed": 1}, *span)
+    )
     (study / "results/d.record.json").write_text('{"read": {}}')
     code = [ROOT / "workflow", ROOT / "workflow/scripts", ROOT / "src", *paths]
     recipe = json.dumps({"solver": "mine.py:solve", "options": {}} | recipe)
@@ -283,7 +285,10 @@ def test_a_law_that_draws_from_the_global_generators_repeats(tmp_path, monkeypat
     Path("law.py").write_text(
         f"import numpy as np\ndef f(p): {prelude}return np.random.randn(*p.shape)"
     )
-    recipe = {"cell": {"N": 9, "K": 2, "L": 2, "delta": 1, "coefficients": "law.py:f"}, "seed": 1}
+    recipe = {
+        "scenario": {"N": 9, "K": 2, "L": 2, "delta": 1, "coefficients": "law.py:f"},
+        "seed": 1,
+    }
     whole, part = (generate_dataset.main(recipe, start, 4)["W"] for start in (0, 2))
     assert len(np.unique(whole)) == 16
     if prelude:  # a law that seeds itself keeps its own draws

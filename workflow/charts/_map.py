@@ -15,16 +15,18 @@ def choose_axes(summary: pd.DataFrame, x: str, y: str) -> tuple[pd.DataFrame, st
     """Keep x and y if both are swept. Else take the two keys or options that give most tiles."""
     if min(summary[x].nunique(), summary[y].nunique()) > 1:
         return summary, x, y
-    keys, table = list(dict.fromkeys([x, y, *drawing.CELL])), summary
+    keys = list(dict.fromkeys([x, y, *drawing.SCENARIO_KEYS]))
+    table = summary
     for name in drawing.numeric_options(summary):
         if (split := drawing.split_option(table, name))[name].notna().all():
-            table, keys = split, [*keys, name]
+            table = split
+            keys = [*keys, name]
 
     def worth(pair: tuple[str, str]) -> tuple[int, int]:
         return table.groupby(list(pair)).ngroups, sum(table[key].nunique() > 1 for key in pair)
 
     x, y = max(combinations(keys, 2), key=worth)
-    for name in sorted({x, y} - set(drawing.CELL)):
+    for name in sorted({x, y} - set(drawing.SCENARIO_KEYS)):
         summary = drawing.split_option(summary, name)
     return summary, x, y
 
@@ -33,7 +35,7 @@ def tiles(
     summary: pd.DataFrame, x: str, y: str, metric: str, limits: tuple[float, float], **style: Any
 ) -> tuple[Figure, list[tuple[Axes, pd.DataFrame]]]:
     """Return the figure, and each panel with the rows that it shows."""
-    others = [key for key in ["solver", "options", *drawing.CELL] if key not in (x, y)]
+    others = [key for key in ["solver", "options", *drawing.SCENARIO_KEYS] if key not in (x, y)]
     others = [key for key in others if summary.groupby([x, y])[key].nunique().max() > 1]
     parts = drawing.groups(summary.sort_values(others, kind="stable"), others)
     width = min(len(parts), 3)

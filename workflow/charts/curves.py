@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from common import drawing
-from common.drawing import CELL, decibels, groups, split_option
+from common.drawing import SCENARIO_KEYS, decibels, groups, split_option
 from common.package import DISTRIBUTIONS
 
 MAX_PANELS = 24
@@ -21,22 +21,24 @@ GUIDES = {
 
 
 def draw(summary: pd.DataFrame, trials_path: str) -> Figure:
-    numbers = [key for key in CELL if key not in DISTRIBUTIONS]
+    numbers = [key for key in SCENARIO_KEYS if key not in DISTRIBUTIONS]
     tables = dict.fromkeys(numbers, summary)
     tables |= {name: split_option(summary, name) for name in drawing.numeric_options(summary)}
     if all(table[name].nunique() == 1 for name, table in tables.items()):
         tables |= dict.fromkeys(DISTRIBUTIONS, summary)
     x = max(tables, key=lambda name: tables[name][name].nunique())
-    summary, laws = tables[x], [key for key in DISTRIBUTIONS if key != x]
+    summary = tables[x]
+    distributions = [key for key in DISTRIBUTIONS if key != x]
     facets = [key for key in numbers if key != x and summary.groupby(x)[key].nunique().max() > 1]
     lines = ["solver", "options"]
-    noisy = np.isfinite(summary.snr_db).all()  # then each cell has bounds of its own to show
+    noisy = np.isfinite(summary.snr_db).all()  # then each scenario has bounds of its own to show
     if len(groups(summary, lines)) > 1:
-        facets += laws
-    elif noisy or len(groups(summary, laws)) > 1 or len(groups(summary, facets)) > 6:
-        lines += laws
+        facets += distributions
+    elif noisy or len(groups(summary, distributions)) > 1 or len(groups(summary, facets)) > 6:
+        lines += distributions
     else:
-        lines, facets = facets, []
+        lines = facets
+        facets = []
     panels = [
         (label, rows, metric)
         for label, rows in groups(summary, facets)
@@ -84,7 +86,7 @@ def _panel(axes: Axes, table: pd.DataFrame, x: str, lines: list[str], metric: st
             axes.plot(rows[x], rows[metric], label=label)
             axes.set_ylabel(metric.replace("_", " ", 1))
     if np.isfinite(table.snr_db).any() and metric == "median_pne":
-        for _, rows in groups(table, [key for key in lines if key in CELL]):
+        for _, rows in groups(table, [key for key in lines if key in SCENARIO_KEYS]):
             rows = rows.dropna(subset=x).drop_duplicates(x).sort_values(x)
             for column, (label, dashes) in GUIDES.items():
                 level = decibels(rows[column].where(rows[column] > 0))

@@ -14,9 +14,9 @@ def draw(summary: pd.DataFrame, trials_path: str) -> Figure:
     trials = drawing.split_option(
         load_table(trials_path).query("solver == 'scp'"), "max_iterations"
     )
-    trials = drawing.groups(trials.dropna(subset="max_iterations"), ["options", *drawing.CELL])[0][
-        1
-    ]
+    trials = drawing.groups(
+        trials.dropna(subset="max_iterations"), ["options", *drawing.SCENARIO_KEYS]
+    )[0][1]
     final = trials[trials.max_iterations == trials.max_iterations.max()]
     outcomes = {"success": final.pne < SUCCESS, "collapse": final.status == "collapsed"}
     figure = Figure(figsize=(drawing.PAGE, 2.6))

@@ -12,7 +12,7 @@ def draw(summary: pd.DataFrame, trials_path: str) -> Figure:
     summary = drawing.split_option(summary, "grid").dropna(subset="grid").sort_values("grid")
     figure = Figure(figsize=(drawing.PAGE, 2.8))
     error, nodes = figure.subplots(1, 2)
-    for label, rows in drawing.groups(summary, ["options", *drawing.CELL]):
+    for label, rows in drawing.groups(summary, ["options", *drawing.SCENARIO_KEYS]):
         drawing.curve(error, rows.grid, rows, "median_pne", label=label or "selection")
         nodes.plot(rows.grid, rows.median_iterations)
         clock = drawing.decibels(rows.median_clock_pne)

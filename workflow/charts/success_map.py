@@ -19,8 +19,11 @@ def draw(summary: pd.DataFrame, trials_path: str) -> Figure:
     for axes, rows in panels:
         if (x, y) != ("N", "L") or rows.K.nunique() > 1:
             continue
-        K, N, L = rows.K.iloc[0], np.sort(rows.N.unique()), rows.L.unique()
-        first, top = np.sum(N < 2 * K - 1), len(L) - 0.5
+        K = rows.K.iloc[0]
+        N = np.sort(rows.N.unique())
+        L = rows.L.unique()
+        first = np.sum(N < 2 * K - 1)
+        top = len(L) - 0.5
         needed = np.where(N[first:] >= (K - 1) ** 2, min(2, K - 1), K - 1)  # channels, at each N
         floor = np.sum(needed[:, None] > L, axis=1).repeat(2) - 0.5
         edges = np.arange(first, len(N) + 1).repeat(2) - 0.5

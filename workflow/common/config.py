@@ -22,7 +22,6 @@ from pydantic import (
 )
 
 from . import own
-from .cells import CELL, DEFAULTS
 from .inputs import files_of
 from .package import (
     DISTRIBUTIONS,
@@ -35,6 +34,7 @@ from .package import (
     spelt_number,
     suggest,
 )
+from .scenarios import DEFAULTS, SCENARIO_KEYS
 from .store import TAKEN
 from .variants import Variant, listed, read_variants
 
@@ -49,7 +49,7 @@ class ConfigError(ValueError):
 
 
 def _number(value: Any) -> Any:
-    """YAML reads `yes` as true."""
+    """Refuse a boolean, which is how YAML reads a word such as `yes`."""
     require(not isinstance(value, bool), "must be a number")
     return spelt_number(value)
 
@@ -92,7 +92,7 @@ Sweep = Annotated[Some[T], AfterValidator(lambda values: sorted(set(values)))]
 
 
 def _sweep(key: str) -> Any:
-    """Return the type of one of a cell's keys in the config."""
+    """Return the type of one of a scenario's keys in the config."""
     kind = str if key in DISTRIBUTIONS else Whole if get_args(KEYS[key].type)[0] is int else Real
     return Sweep[Annotated[kind, AfterValidator(partial(_value_of, key))]]  # type: ignore
 
@@ -105,7 +105,7 @@ class Strict(BaseModel):
 _SHAPE: Any = {"K": (_sweep("K"), ...), "L": (_sweep("L"), ...), "N": (_sweep("N") | None, None)}
 _ALONE: Any = {
     key: (_sweep(key), [DEFAULTS[key]] if key in DEFAULTS else ...)
-    for key in CELL
+    for key in SCENARIO_KEYS
     if key not in ("K", "L")
 }
 Shape: Any = create_model("Shape", __base__=Strict, **_SHAPE)
@@ -143,15 +143,16 @@ class Experiment(Sweeps):
     @model_validator(mode="after")
     def _check_shapes(self) -> Self:
         built_in = [(v.name, v.given) for v in self.variants if not own.is_own(v.name)]
-        greatest = {key: values[-1] for key, values in self.worlds.items()}
-        jobs, each = 0, prod(map(len, [*self.worlds.values(), self.variants]))
+        greatest = {key: values[-1] for key, values in self.sweeps.items()}
+        jobs = 0
+        each = prod(map(len, [*self.sweeps.values(), self.variants]))
         for N, K, L in self.sizes:
             try:
-                check_scenario(cell := Scenario(N, K, L, **greatest))
-                check_shape(cell, built_in)
+                check_scenario(scenario := Scenario(N, K, L, **greatest))
+                check_shape(scenario, built_in)
             except ValueError as error:
                 raise ValueError(f"shapes: N = {N}, K = {K}, L = {L} cannot run: {error}") from None
-            jobs += each * -(-self.trials // self.trials_in_a_shard(cell))
+            jobs += each * -(-self.trials // self.trials_in_a_shard(scenario))
         require(jobs <= MAX_JOBS, f"trials: {jobs:,} shards are past the limit of {MAX_JOBS:,}")
         return self
 
@@ -160,15 +161,15 @@ class Experiment(Sweeps):
         return sorted({size for s in self.shapes for size in product(s.N or self.N, s.K, s.L)})
 
     @property
-    def worlds(self) -> dict[str, list[Any]]:
-        """The sweeps that every size is run through."""
-        return {key: getattr(self, key) for key in CELL if key not in _SHAPE}
+    def sweeps(self) -> dict[str, list[Any]]:
+        """The values of each key but N, K and L."""
+        return {key: getattr(self, key) for key in SCENARIO_KEYS if key not in _SHAPE}
 
     @property
-    def cells(self) -> Iterator[Scenario]:
+    def scenarios(self) -> Iterator[Scenario]:
         low, high = self.domain
-        for size, values in product(self.sizes, product(*self.worlds.values())):
-            yield Scenario(*size, low=low, high=high, **dict(zip(self.worlds, values, strict=True)))
+        for size, values in product(self.sizes, product(*self.sweeps.values())):
+            yield Scenario(*size, low=low, high=high, **dict(zip(self.sweeps, values, strict=True)))
 
     @property
     def baseline(self) -> Variant:
@@ -187,12 +188,16 @@ class Experiment(Sweeps):
     @property
     def own_parts(self) -> list[str]:
         """All that the experiment names as FILE.py:FUNCTION."""
-        laws = [law for key in DISTRIBUTIONS for law in getattr(self, key)]
+        distributions = [
+            distribution for key in DISTRIBUTIONS for distribution in getattr(self, key)
+        ]
         solvers = [variant.name for variant in self.variants]
-        return sorted(set(filter(own.is_own, [*laws, *solvers, *self.metrics, self.figure])))
+        return sorted(
+            set(filter(own.is_own, [*distributions, *solvers, *self.metrics, self.figure]))
+        )
 
-    def trials_in_a_shard(self, cell: Scenario) -> int:
-        return min(self.shard_size, max(SHARD_ENTRIES // (cell.N * cell.L), 1))
+    def trials_in_a_shard(self, scenario: Scenario) -> int:
+        return min(self.shard_size, max(SHARD_ENTRIES // (scenario.N * scenario.L), 1))
 
     def resolved(self) -> dict[str, Any]:
         """The experiment as a config again, with its defaults filled in and its sweeps in order."""
@@ -238,7 +243,7 @@ def parse_config(raw: Any) -> Config:
     try:
         return Config.model_validate(raw)
     except ValidationError as error:
-        # A misspelt key is also a missing one, and the misspelling is the news.
+        # A misspelt key is reported both as unknown and as missing. The first helps more.
         fault = min(error.errors(), key=lambda e: e["type"] != "extra_forbidden")
     message = fault["msg"].removeprefix("Value error, ")
     if fault["type"] == "extra_forbidden":

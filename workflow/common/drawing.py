@@ -12,15 +12,16 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from numpy.typing import ArrayLike, NDArray
 
-from .cells import CELL as KEYS
 from .package import atomic
+from .scenarios import SCENARIO_KEYS as KEYS
 from .store import ADDED
 
 matplotlib.style.use(["default", Path(__file__).parents[1] / "style.mplstyle"])
 
-COLUMN, PAGE = 3.4, 7.0  # widths in inches
+COLUMN = 3.4  # widths in inches
+PAGE = 7.0
 GUIDE: dict[str, Any] = {"color": "0.2", "marker": "", "linewidth": 0.8}  # a line to compare with
-CELL = list(dict.fromkeys(["delta", "snr_db", *KEYS]))  # the first ones make the best axes
+SCENARIO_KEYS = list(dict.fromkeys(["delta", "snr_db", *KEYS]))  # in order of preference as an axis
 AXIS_LABELS = {
     "delta": "jitter δ (sampling periods)",
     "snr_db": "SNR (dB)",
@@ -101,9 +102,11 @@ def groups(table: pd.DataFrame, keys: Sequence[str]) -> list[tuple[str, pd.DataF
 def title(table: pd.DataFrame) -> str:
     """Name what all rows have in common."""
     fixed = [
-        key for key in ["solver", "options", *CELL[2:], *CELL[:2]] if table[key].nunique() == 1
+        key
+        for key in ["solver", "options", *SCENARIO_KEYS[2:], *SCENARIO_KEYS[:2]]
+        if table[key].nunique() == 1
     ]
-    fixed = [key for key in fixed if table[key].iloc[0] != ADDED.get(key)]  # the paper's own world
+    fixed = [key for key in fixed if table[key].iloc[0] != ADDED.get(key)]  # skip the defaults
     trials = f"{table.trials.iloc[0]} trials a point" if "trials" in table else ""
     return "; ".join(filter(None, [describe({key: table[key].iloc[0] for key in fixed}), trials]))
 

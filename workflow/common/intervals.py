@@ -9,7 +9,8 @@ Interval = tuple[float, float, float]
 
 def mean(values: NDArray[np.floating]) -> Interval:
     """Student's interval on the log scale, as a mean of errors is positive and skewed."""
-    n, centre = len(values), float(values.mean())
+    n = len(values)
+    centre = float(values.mean())
     if n < 2:
         return centre, 0.0, np.inf
     width = stdtrit(n - 1, 0.975) * values.std(ddof=1) / np.sqrt(n) / centre if centre else 0.0
@@ -17,8 +18,9 @@ def mean(values: NDArray[np.floating]) -> Interval:
 
 
 def median(values: NDArray[np.floating]) -> Interval:
-    """Two order statistics that hold for any law. Below six trials, the least and the greatest."""
-    n, ordered = len(values), np.sort(values)
+    """A distribution-free interval from order statistics. Below six trials it is their range."""
+    n = len(values)
+    ordered = np.sort(values)
     ranks = np.arange(max(int(n / 2 - np.sqrt(n)) - 2, 0), n // 2 + 1)
     k = ranks[bdtr(ranks, n, 0.5) <= 0.025].max(initial=0)
     middle = (ordered[(n - 1) // 2] + ordered[n // 2]) / 2
@@ -27,7 +29,8 @@ def median(values: NDArray[np.floating]) -> Interval:
 
 def rate(successes: NDArray[np.bool_]) -> Interval:
     """Clopper and Pearson's exact interval."""
-    n, k = len(successes), int(successes.sum())
+    n = len(successes)
+    k = int(successes.sum())
     low = betaincinv(k, n - k + 1, 0.025) if k else 0.0
     return k / n, float(low), float(betaincinv(k + 1, n - k, 0.975)) if k < n else 1.0
 
@@ -38,7 +41,8 @@ def paired_difference(a: NDArray[np.bool_], b: NDArray[np.bool_]) -> Interval:
     That is the normal one, after adding one trial that only a wins and one that only b wins.
     """
     n = len(a) + 2
-    only_a, only_b = (np.sum(a & ~b) + 1) / n, (np.sum(b & ~a) + 1) / n
+    only_a = (np.sum(a & ~b) + 1) / n
+    only_b = (np.sum(b & ~a) + 1) / n
     centre = only_a - only_b
     width = ndtri(0.975) * np.sqrt((only_a + only_b - centre**2) / n)
     low, high = np.clip([centre - width, centre + width], -1, 1).tolist()

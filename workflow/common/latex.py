@@ -3,7 +3,7 @@
 import math
 from typing import Any
 
-from .cells import CELL, spell
+from .scenarios import SCENARIO_KEYS, spell
 
 Row = dict[str, Any]
 HEADINGS = {"N": "$N$", "K": "$K$", "L": "$L$", "delta": r"$\delta$", "snr_db": "SNR (dB)"}
@@ -18,8 +18,8 @@ ACCENTED = {chr(code) for code in range(0xC0, 0x100)} - set("ÐÞðþ")  # in La
 
 def summary_table(summary: list[Row], metrics: list[str]) -> str:
     """The keys that are swept get a column, and a comment names the others."""
-    swept = [key for key in CELL if len({row[key] for row in summary}) > 1]
-    fixed = spell({key: summary[0][key] for key in [*CELL, "trials"] if key not in swept})
+    swept = [key for key in SCENARIO_KEYS if len({row[key] for row in summary}) > 1]
+    fixed = spell({key: summary[0][key] for key in [*SCENARIO_KEYS, "trials"] if key not in swept})
     heading = [HEADINGS.get(key, key.capitalize().replace("_", " ")) for key in swept]
     heading += ["Solver", "Median PNE", r"95\% interval", r"Success (\%)"]
     heading += [f"Median {_text(name)}" for name in metrics]
@@ -30,12 +30,12 @@ def summary_table(summary: list[Row], metrics: list[str]) -> str:
         r"\toprule",
         _line(heading),
     ]
-    cells: dict[tuple[Any, ...], list[Row]] = {}
+    scenarios: dict[tuple[Any, ...], list[Row]] = {}
     for row in summary:
-        cells.setdefault(tuple(row[key] for key in swept), []).append(row)
-    for index, (cell, rows) in enumerate(cells.items()):
+        scenarios.setdefault(tuple(row[key] for key in swept), []).append(row)
+    for index, (scenario, rows) in enumerate(scenarios.items()):
         lines += [r"\midrule"] if not index else [r"\addlinespace"] if len(rows) > 1 else []
-        settings = [_text(v) if isinstance(v, str) else _number(v, digits=6) for v in cell]
+        settings = [_text(v) if isinstance(v, str) else _number(v, digits=6) for v in scenario]
         lines += [_line(settings + _results(row, metrics)) for row in rows]
     return "\n".join([*lines, r"\bottomrule", r"\end{tabular}", ""])
 
@@ -50,8 +50,8 @@ def _results(row: Row, metrics: list[str]) -> list[str]:
     ]
 
 
-def _line(cells: list[str]) -> str:
-    return " & ".join(cells) + r" \\"
+def _line(fields: list[str]) -> str:
+    return " & ".join(fields) + r" \\"
 
 
 def _number(value: float, digits: int = 3) -> str:

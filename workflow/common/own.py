@@ -56,7 +56,8 @@ def load(name: str) -> Function:
 @contextmanager
 def running(name: str, where: Callable[[], str]) -> Iterator[Function]:
     """Yield the function. An error in the block ends the job, and says `where` it had got to."""
-    file, function = split(name)[0], load(name)
+    file = split(name)[0]
+    function = load(name)
     try:
         with WATCH.own_code(*split(name)), _folder(file.resolve().parent).visible():
             yield function
@@ -106,7 +107,8 @@ class _Folder:
     """Finds the modules of one folder, and keeps them while they are out of `sys.modules`."""
 
     def __init__(self, path: Path) -> None:
-        self.path, self.names = path, _neighbours(path)
+        self.path = path
+        self.names = _neighbours(path)
         self.modules: dict[str, ModuleType] = {}
 
     def find_spec(self, name: str, path: Any = None, target: Any = None) -> ModuleSpec | None:

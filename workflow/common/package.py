@@ -50,21 +50,23 @@ def check_own_options(function: Callable[..., Any], name: str, given: Mapping[st
     check_options(function, name, given)
 
 
-def check_shape(cell: Scenario, solvers: list[tuple[str, dict[str, Any]]]) -> None:
-    """Raise ValueError if `fit`, or one of these built-in solvers, cannot take the cell."""
+def check_shape(scenario: Scenario, solvers: list[tuple[str, dict[str, Any]]]) -> None:
+    """Raise ValueError if `fit`, or one of these built-in solvers, cannot take the scenario."""
     from blindpoly import _solvers
     from blindpoly._fitting.arguments import check_size
 
-    check_size(cell.N, cell.L, cell.K - 1)
+    check_size(scenario.N, scenario.L, scenario.K - 1)
     for name, options in solvers:
-        _solvers.check_shape(name, cell.N, cell.K, cell.L, _solvers.parse_options(name, options))
+        _solvers.check_shape(
+            name, scenario.N, scenario.K, scenario.L, _solvers.parse_options(name, options)
+        )
 
 
-def bounds(cell: Scenario, x: Array, clean: Array, sigma: Array) -> tuple[Array, Array]:
+def bounds(scenario: Scenario, x: Array, clean: Array, sigma: Array) -> tuple[Array, Array]:
     """Return the least RMS error of an unbiased solver, and of one that may lean on the clock."""
-    if not sigma.any() or cell.known == cell.N:
+    if not sigma.any() or scenario.known == scenario.N:
         return np.zeros(len(x)), np.zeros(len(x))
     from blindpoly._numerics.fisher import bound
 
-    truth = x, clean, cell.K, sigma, cell.known_rows
-    return bound(*truth), bound(*truth, cell.jitter) if cell.jitter else np.zeros(len(x))
+    truth = x, clean, scenario.K, sigma, scenario.known_rows
+    return bound(*truth), bound(*truth, scenario.jitter) if scenario.jitter else np.zeros(len(x))

@@ -12,11 +12,11 @@ from dataclasses import asdict
 from typing import Any, NamedTuple
 
 from . import outside, own
-from .cells import DEFAULTS, labels, spell
 from .config import Config, Experiment
 from .digest import digest
 from .package import DISTRIBUTIONS, Scenario
 from .recipes import kept_recipe, present
+from .scenarios import DEFAULTS, labels, spell
 from .shards import Shard, Store
 from .tracking.places import ROOT
 from .variants import Variant
@@ -27,16 +27,16 @@ STORES = ["_store", f"{FRESH}/_store"]
 
 
 class Row(NamedTuple):
-    """One solver on one cell: a row of the summary."""
+    """One solver on one scenario: a row of the summary."""
 
     variant: Variant
-    cell: Scenario
+    scenario: Scenario
     name: str
     shards: list[Shard]
 
     def describe(self) -> dict[str, Any]:
         solver = {"solver": self.variant.name, "options": self.variant.text}
-        return solver | {"cell": asdict(self.cell), "name": self.name}
+        return solver | {"scenario": asdict(self.scenario), "name": self.name}
 
 
 class Plan:
@@ -59,7 +59,9 @@ class Plan:
         self.openers = {
             shard.path
             for rows in self.rows.values()
-            for shard in {(row.variant.name, row.cell.K): row.shards[0] for row in rows}.values()
+            for shard in {
+                (row.variant.name, row.scenario.K): row.shards[0] for row in rows
+            }.values()
         }
 
     def shards(self, name: str) -> list[Shard]:
@@ -73,16 +75,23 @@ class Plan:
         """The row of `paper` that is most like Figure 2's: scp, K = L = 3, δ = 60, no noise."""
 
         def distance(row: Row) -> tuple[Any, ...]:
-            cell, variant = row.cell, row.variant
-            shape = abs(cell.K - 3), abs(cell.L - 3), abs(cell.N - 30), -cell.snr_db
-            world = [getattr(cell, key) != default for key, default in DEFAULTS.items()]
-            return variant.name != "scp", len(variant.given), world, shape, abs(cell.delta - 60)
+            scenario = row.scenario
+            variant = row.variant
+            shape = abs(scenario.K - 3), abs(scenario.L - 3), abs(scenario.N - 30), -scenario.snr_db
+            others = [getattr(scenario, key) != default for key, default in DEFAULTS.items()]
+            return (
+                variant.name != "scp",
+                len(variant.given),
+                others,
+                shape,
+                abs(scenario.delta - 60),
+            )
 
         return min(self.rows["paper"], key=distance)
 
     @property
     def recipes(self) -> dict[str, Any]:
-        recipes: dict[str, Any] = {"_notebooks/run": {}}  # no job keeps this, so it is always new
+        recipes: dict[str, Any] = {"_notebooks/run": {}}  # never recorded, so it always reruns
         data = {"data": digest(outside.CHECKSUMS)}
         recipes |= {f"_outside/{study}": data | {"study": study} for study in outside.STUDIES}
         recipes["_outside/picture"] = data | {"style": STYLE}
@@ -92,7 +101,7 @@ class Plan:
 
     @property
     def notes(self) -> dict[str, Any]:
-        """What jobs need to know, but no result depends on."""
+        """Data for the jobs that is no part of a recipe, so that a change in it reruns nothing."""
         covers = {
             f"{name}/covers": {row.name: row.shards for row in rows}
             for name, rows in self.rows.items()
@@ -100,25 +109,25 @@ class Plan:
         return {"_config": self.config.resolved(), **covers}
 
     def _rows(self, experiment: Experiment, store: Store) -> Iterator[Row]:
-        names = {cell: self._draws(cell, experiment) for cell in experiment.cells}
+        names = {scenario: self._draws(scenario, experiment) for scenario in experiment.scenarios}
         for variant in experiment.variants:
             recipe = _solver(variant) | _inputs(experiment, [variant.name])
             solver = _register(self.solvers, variant.name, recipe)
-            for cell, draws in names.items():
-                size = experiment.trials_in_a_shard(cell)
+            for scenario, draws in names.items():
+                size = experiment.trials_in_a_shard(scenario)
                 shards = store.shards(draws, solver, experiment.trials, size)
-                yield Row(variant, cell, f"{draws}/{solver}", shards)
+                yield Row(variant, scenario, f"{draws}/{solver}", shards)
 
-    def _draws(self, cell: Scenario, experiment: Experiment) -> str:
-        recipe = {"cell": asdict(cell), "seed": self.config.seed}
-        recipe |= _inputs(experiment, [getattr(cell, key) for key in DISTRIBUTIONS])
-        return _register(self.draws, spell(labels(cell)).replace("=", ""), recipe)
+    def _draws(self, scenario: Scenario, experiment: Experiment) -> str:
+        recipe = {"scenario": asdict(scenario), "seed": self.config.seed}
+        recipe |= _inputs(experiment, [getattr(scenario, key) for key in DISTRIBUTIONS])
+        return _register(self.draws, spell(labels(scenario)).replace("=", ""), recipe)
 
     def _recipes(self, name: str, experiment: Experiment) -> dict[str, Any]:
         recipes: dict[str, Any] = {}
 
         def following(*steps: str) -> dict[str, Any]:
-            """A step takes on the recipes and the facts of earlier ones, so it needs no dates."""
+            """Make a step depend on the recipes and the records of these earlier steps."""
             records = [kept_recipe(f"{name}/{step}").as_posix() for step in steps]
             return {"after": digest(*(recipes[step] for step in steps)), "follows": records}
 
@@ -150,7 +159,7 @@ def _solver(variant: Variant) -> dict[str, Any]:
 
 
 def _inputs(experiment: Experiment, parts: list[str]) -> dict[str, Any]:
-    """Only a researcher's own part can read the `inputs`. So built-in solvers keep their trials."""
+    """Add the `inputs` to a job only if it runs a researcher's function, which could read them."""
     reads = experiment.input_files and any(map(own.is_own, parts))
     return {"inputs": experiment.input_files} if reads else {}
 

@@ -21,7 +21,8 @@ from .tracking import records
 from .tracking.facts import Present
 
 OFFERED = Path("results/_store/recipes")
-LONG_AGO, FAR_AHEAD = 1, 2**33  # in Unix seconds
+LONG_AGO = 1  # in Unix seconds
+FAR_AHEAD = 2**33
 
 
 def kept_recipe(name: str) -> Path:
@@ -46,7 +47,7 @@ def offer_recipes(
     if dry_run:
         atexit.register(shutil.rmtree, folder)
     else:
-        _bring_back_from_the_future()
+        _redate_future_files()
     for name, content in (recipes | notes).items():
         path = folder / f"{name}.json"
         path.parent.mkdir(parents=True, exist_ok=True)
@@ -65,8 +66,8 @@ def _is_done(name: str, recipe: dict[str, Any], now: Present) -> bool:
     return not now.changed(kept.facts)
 
 
-def _bring_back_from_the_future() -> None:
-    """Such a result would pass for newer than its recipe, and Snakemake refuses it as an input."""
+def _redate_future_files() -> None:
+    """Redate the results that are dated in the future. They would seem newer than any recipe."""
     with tempfile.TemporaryFile(dir="results") as probe:  # a file server has a clock of its own
         now = os.fstat(probe.fileno()).st_mtime
     for path in [*Path("results").rglob("*"), *Path("figures").rglob("*")]:
@@ -76,9 +77,11 @@ def _bring_back_from_the_future() -> None:
 
 def earlier_studies(config: Config) -> dict[str, Experiment]:
     """Return the studies that were run here from another config file, with the same seed."""
-    listed, found = {name.lower() for name in config.experiments}, {}
+    listed = {name.lower() for name in config.experiments}
+    found = {}
     for path in sorted(Path("results").glob("*/provenance.json")):
-        name, plot = path.parent.name, kept_recipe(f"{path.parent.name}/plot")
+        name = path.parent.name
+        plot = kept_recipe(f"{path.parent.name}/plot")
         if name.lower() in listed or name == "paper":
             continue
         with suppress(ValueError, KeyError, SystemExit):  # its solver may be gone

@@ -32,7 +32,8 @@ class Jittered(NamedTuple):
 
 def thinned(folder: Path, name: str, seed: int) -> Jittered:
     """Take every k-th row of a recording, moved by up to (k − 1)/2 rows either way."""
-    Y, k = np.load(folder / f"recordings/{name}.npz")["Y"].astype(float), STRIDES[name]
+    Y = np.load(folder / f"recordings/{name}.npz")["Y"].astype(float)
+    k = STRIDES[name]
     rows = np.arange(k // 2, len(Y) - k // 2, k)[:ROWS]
     moves = np.random.default_rng(seed).integers(-(k // 2), k // 2 + 1, len(rows))
     return Jittered(Y[rows + moves], np.arange(len(rows)) + moves / k, Y[rows])
@@ -43,8 +44,10 @@ def tones(
 ) -> Jittered:
     """Mix eight tones of up to a tenth of the sampling rate into channels of about unit size."""
     rng = np.random.default_rng(seed)
-    rates, phases = 2 * np.pi * rng.uniform(0.005, 0.1, 8), rng.uniform(0, 2 * np.pi, 8)
-    mixing, errors = rng.normal(size=(8, L)) / 2, noise * rng.normal(size=(N, L))
+    rates = 2 * np.pi * rng.uniform(0.005, 0.1, 8)
+    phases = rng.uniform(0, 2 * np.pi, 8)
+    mixing = rng.normal(size=(8, L)) / 2
+    errors = noise * rng.normal(size=(N, L))
     x = np.arange(N) + jitter * rng.normal(size=N)
     Y, signal = (np.sin(np.outer(t, rates) + phases) @ mixing + errors for t in (x, np.arange(N)))
     return Jittered(Y, x, signal)
@@ -71,5 +74,6 @@ def stamped(kind: str, N: int, rng: np.random.Generator) -> tuple[Array, Array]:
 
 def between_rows(folder: Path, name: str) -> tuple[Callable[[Array], Array], int]:
     """Return a spline through a recording, whose unit of time is k rows, and the rows it allows."""
-    Y, k = np.load(folder / f"recordings/{name}.npz")["Y"].astype(float), STRIDES[name]
+    Y = np.load(folder / f"recordings/{name}.npz")["Y"].astype(float)
+    k = STRIDES[name]
     return CubicSpline(np.arange(len(Y)) / k - 1, Y), min(len(Y) // k - 20, ROWS)

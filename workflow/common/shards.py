@@ -1,4 +1,4 @@
-"""Where the store keeps a cell's trials, and which of them are still to be solved.
+"""Where the store keeps a scenario's trials, and which of them are still to be solved.
 
 A file's name holds a digest of its settings, a version number and its span of trials. Each version
 has its own record. A run takes the version whose record holds, or else makes a new one. So

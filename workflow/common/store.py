@@ -12,8 +12,8 @@ from zipfile import BadZipFile
 
 import numpy as np
 
-from .cells import CELL, DEFAULTS
 from .package import DISTRIBUTIONS, atomic, exact_floats, inert, write
+from .scenarios import DEFAULTS, SCENARIO_KEYS
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -23,7 +23,7 @@ SUCCESS = 1e-6  # a trial succeeds if its PNE is below this
 SAME_DATA = 1e-9  # two checksums may differ by this share, far more than round-off
 
 # A column never moves. Those of version 1 come first, then `format_version`, then these. An older
-# table is given them when it is read: a cell's key with its default, and any other column empty.
+# table is given them when it is read: a setting with its default, and any other column empty.
 ADDED = {key: default for key, default in DEFAULTS.items() if key != "snr_db"}
 ADDED_TO_TRIALS = ["bayes_bound", "unaligned_pne", "solver_jitter"]
 ADDED_TO_SUMMARY = [
@@ -36,7 +36,7 @@ ADDED_TO_SUMMARY = [
 LATER = list(dict.fromkeys(["clock", "known", *ADDED_TO_TRIALS, *ADDED_TO_SUMMARY, *ADDED]))
 SCORES = "trial pne status iterations residual coverage bound clock_pne jitter".split()  # noqa: SIM905
 # The names that a metric cannot have, as it would share a column of the trials or the summary.
-TAKEN = {"solver", "options", "format_version", *CELL, *SCORES, *ADDED_TO_TRIALS}
+TAKEN = {"solver", "options", "format_version", *SCENARIO_KEYS, *SCORES, *ADDED_TO_TRIALS}
 TAKEN |= {"pne_over_bound", *(f"{name}_{end}" for name in SCORES for end in ("low", "high"))}
 
 
@@ -82,8 +82,8 @@ def save_table(
         writer = csv.writer(text, lineterminator="\n")
         writer.writerow(map(inert, header))
         for row in rows:
-            cells = map({**row, "format_version": FORMAT_VERSION}.get, header)
-            writer.writerow(inert(c) if type(c) is str else c if c == c else None for c in cells)
+            fields = map({**row, "format_version": FORMAT_VERSION}.get, header)
+            writer.writerow(inert(c) if type(c) is str else c if c == c else None for c in fields)
         text.detach()
 
 

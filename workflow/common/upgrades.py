@@ -25,7 +25,7 @@ def notice_of_upgrades(plan: Plan) -> str | None:
 
 
 def _outdated(plan: Plan, name: str) -> set[Package]:
-    """A package that is gone was optional, or else its absence is an error of its own."""
+    """Return the packages whose version has changed. One that was uninstalled does not count."""
     stored = (shard.path for shard in plan.shards(name) if Path(shard.path).exists())
     facts = set().union(*{records.facts_in(record_of(path)) for path in stored})
     used = (fact for fact in facts if isinstance(fact, Package))

@@ -1,5 +1,5 @@
 rule summarise_experiment:
-    """Reduce each cell to one row, as CSV and as LaTeX."""
+    """Reduce each scenario to one row, as CSV and as LaTeX."""
     input:
         recipe=recipe("summarise"),
         trials="results/{experiment}/trials.csv",

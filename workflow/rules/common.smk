@@ -21,7 +21,7 @@ os.environ.update(PYTHONHASHSEED="0")  # so that a loop over a set of strings re
 os.environ.update(MPLBACKEND="agg")  # the caller's may need a screen, or Jupyter
 
 from common import internals, outside
-from common.cells import warnings_of_laws
+from common.scenarios import warnings_of_distributions
 from common.config import NAME, ConfigError, parse_config
 from common.lock import hold_results
 from common.plan import FRESH, STORES, Plan
@@ -37,7 +37,8 @@ except ConfigError as error:
     sys.exit(2)
 
 internals.take_every_core(workflow)
-MAIN, DRY_RUN = internals.is_main_process(workflow), internals.is_dry_run(workflow)
+MAIN = internals.is_main_process(workflow)
+DRY_RUN = internals.is_dry_run(workflow)
 if MAIN and not DRY_RUN:
     hold_results()
     shutil.rmtree(Path("results", FRESH), ignore_errors=True)
@@ -46,11 +47,11 @@ VERIFIED = to_verify(settings)
 REFERENCED = [name for name in VERIFIED if reference_of(name, settings.seed)]
 plan = Plan(settings.including(earlier_studies(settings)), REFERENCED)
 os.environ.update(BLINDPOLY_PARTS=json.dumps(plan.config.own_parts))
-RECIPES = OFFERED  # where a job on a cluster finds them written
+RECIPES = OFFERED  # a job on a cluster reads those that the main process wrote
 if MAIN:
     RECIPES = offer_recipes(plan.recipes, plan.notes, plan.now, DRY_RUN)
-    cells = [row.cell for name in LISTED for row in plan.rows[name]]
-    for warning in dict.fromkeys(warnings_of_laws(cells)):
+    scenarios = [row.scenario for name in LISTED for row in plan.rows[name]]
+    for warning in dict.fromkeys(warnings_of_distributions(scenarios)):
         print(f"Warning: {warning}.", file=sys.stderr)
 
 FORMATS = ["pdf", "png"]
@@ -76,7 +77,7 @@ wildcard_constraints:
 
 
 def recipe(step):
-    """What a step would be made from now. It is newer than the outputs only if it has changed."""
+    """Return the file of a step's settings. It is newer than the outputs only if they are stale."""
     return lambda wildcards: RECIPES / wildcards.get("experiment", "paper") / f"{step}.json"
 
 
@@ -92,7 +93,7 @@ def warn_of_upgrades():
 
 
 def dataset_to_solve(wildcards):
-    """A shard is chosen only if its record holds, so only force can outdate one that exists."""
+    """A stored shard that the plan chose is valid, so only --force may make it run again."""
     span = int(wildcards.start), int(wildcards.stop)
     dataset = plan.stores[wildcards.store].dataset(wildcards.draws, *span)
     if solving_is_forced() or not Path(SHARD.format(**wildcards)).exists():
@@ -123,7 +124,7 @@ def products(names):
 
 
 def by_products(names):
-    """What else the jobs behind the products write, which an archive keeps too."""
+    """Return the other files that the same jobs write. An archive keeps them too."""
     files = []
     for name in names:
         others = ["recipes/score.json", "recipes/summarise.json"]

@@ -1,5 +1,5 @@
 rule generate_dataset:
-    """Draw x, W and Y for a span of the trials of one cell."""
+    """Draw x, W and Y for a span of the trials of one scenario."""
     output:
         dataset=DATASET,
         record=record_of(DATASET),

@@ -26,7 +26,7 @@ rule plot_paper:
 
 
 rule plot_experiment:
-    """Draw any other experiment, with the script that its `figure` key names."""
+    """Draw any other experiment, with the chart that its `figure` key names."""
     input:
         recipe=recipe("plot"),
         summary="results/{experiment}/summary.csv",

@@ -1,6 +1,6 @@
 """Give each quantitative claim in the paper's text our value and a verdict.
 
-A claim over a range of δ is judged at its worst cell. Then, by the kind of claim:
+A claim over a range of δ is judged at its worst scenario. Then, by the kind of claim:
 
 zero    replicated if our value is below 1e-6
 error   better than reported if our whole interval is below half of the paper's value, not
@@ -14,8 +14,8 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from common.cells import spell
 from common.package import DISTRIBUTIONS, write
+from common.scenarios import spell
 from common.store import SUCCESS, load_table, save_table
 
 
@@ -45,29 +45,34 @@ def main(
     recipe: dict[str, Any], summary_path: str, csv_path: str, html_path: str, markdown_path: str
 ) -> None:
     summary = load_table(summary_path)
-    cells = summary.query("solver == 'scp' and N == 30 and K == 3 and L == 3 and snr_db == inf")
-    cells = cells[cells.known == 0]
-    laws = cells[list(DISTRIBUTIONS)].to_dict("records")
-    spelt = [f"{text} {spell(law)}".strip() for text, law in zip(cells.options, laws, strict=True)]
-    settings = pd.Series(spelt, cells.index, dtype=object)
+    scenarios = summary.query("solver == 'scp' and N == 30 and K == 3 and L == 3 and snr_db == inf")
+    scenarios = scenarios[scenarios.known == 0]
+    distributions = scenarios[list(DISTRIBUTIONS)].to_dict("records")
+    spelt = [
+        f"{text} {spell(distribution)}".strip()
+        for text, distribution in zip(scenarios.options, distributions, strict=True)
+    ]
+    settings = pd.Series(spelt, scenarios.index, dtype=object)
     variants = sorted(dict.fromkeys(settings), key=bool) or [""]
-    rows = [row for setting in variants for row in judge(cells[settings == setting], setting)]
+    rows = [row for setting in variants for row in judge(scenarios[settings == setting], setting)]
     heading, *lines = claims_table(rows) if len(variants) == 1 else variants_table(rows)
     save_table(csv_path, COLUMNS, rows)
     write(html_path, PAGE + pd.DataFrame(lines, columns=heading).to_html(index=False, border=0))
     lines = [heading, ["---"] * len(heading), *lines]
-    lines = [[re.sub(r"[\\|<>*`\[\]]", r"\\\g<0>", cell) for cell in line] for line in lines]
+    lines = [[re.sub(r"[\\|<>*`\[\]]", r"\\\g<0>", text) for text in line] for line in lines]
     write(markdown_path, "".join(f"| {' | '.join(line)} |\n" for line in lines))
 
 
-def judge(cells: pd.DataFrame, options: str) -> Iterator[dict[str, Any]]:
+def judge(scenarios: pd.DataFrame, options: str) -> Iterator[dict[str, Any]]:
     for claim in CLAIMS:
         row = {"claim": claim.text, "options": options, "paper": claim.paper}
-        if claim.delta not in set(cells.delta):
+        if claim.delta not in set(scenarios.delta):
             yield row | {"verdict": "not tested"}
             continue
-        scope = cells[
-            cells.delta <= claim.delta if claim.kind == "zero" else cells.delta == claim.delta
+        scope = scenarios[
+            scenarios.delta <= claim.delta
+            if claim.kind == "zero"
+            else scenarios.delta == claim.delta
         ]
         worst = scope.loc[scope[claim.column].idxmax()]
         value, low, high = (float(worst[claim.column + end]) for end in ("", "_low", "_high"))

@@ -1,4 +1,4 @@
-"""Keep the trial that Figure 2 shows: the cell's first success, or else its first trial."""
+"""Keep the trial that Figure 2 shows: the scenario's first success, or else its first trial."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -11,16 +11,19 @@ from common.tracking.watch import WATCH
 
 
 def main(recipe: dict[str, Any], covers_path: str, output: str) -> None:
-    cell, shards = Scenario(**recipe["cell"]), read_covers(covers_path)[recipe["name"]]
+    scenario = Scenario(**recipe["scenario"])
+    shards = read_covers(covers_path)[recipe["name"]]
     for shard in shards:
         WATCH.inherit(record_of(shard.path))
     every = trials(shards, recipe["trials"])
-    successes = (t for t in every if pne(t["x_hat"], t["x"], cell.period) < SUCCESS)
+    successes = (t for t in every if pne(t["x_hat"], t["x"], scenario.period) < SUCCESS)
     shown = next(successes, None) or next(trials(shards, 1))
     shown["x_hat"] = align(shown["x_hat"], shown["x"])
-    shown["W_hat"] = fit(shown.pop("Y"), cell.K - 1, known=shown["x_hat"]).coefficients  # V(x̂)⁺Y
-    labels = {"solver": recipe["solver"], "options": recipe["options"], **recipe["cell"]}
-    save_json(output, labels | {"nominal": cell.nominal} | shown)
+    shown["W_hat"] = fit(
+        shown.pop("Y"), scenario.K - 1, known=shown["x_hat"]
+    ).coefficients  # V(x̂)⁺Y
+    labels = {"solver": recipe["solver"], "options": recipe["options"], **recipe["scenario"]}
+    save_json(output, labels | {"nominal": scenario.nominal} | shown)
 
 
 def trials(shards: list[Shard], count: int) -> Iterator[dict[str, Any]]:

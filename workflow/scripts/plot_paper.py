@@ -13,24 +13,27 @@ from matplotlib.lines import Line2D
 from numpy.polynomial.polynomial import polyval
 
 from common import drawing
-from common.cells import CELL
 from common.drawing import AXIS_LABELS, COLUMN, PAGE
+from common.scenarios import SCENARIO_KEYS
 from common.store import ADDED, load_json, load_table
 
-GREEN, RED, BLUE = "#009E73", "#D7191C", "#0072B2"
+GREEN = "#009E73"
+RED = "#D7191C"
+BLUE = "#0072B2"
 CIRCLE: dict[str, Any] = {"marker": "o", "markerfacecolor": "none", "markeredgewidth": 0.7}
 ASTERISK: dict[str, Any] = {"marker": (6, 2, 0), "markeredgewidth": 0.6, "markersize": 4.5}
 ABOVE: dict[str, Any] = {"loc": "lower center", "bbox_to_anchor": (0.5, 1)}
 
 
 def main(recipe: dict[str, Any], summary_path: str, example_path: str, folder: str) -> None:
-    summary, example = load_table(summary_path), load_json(example_path)
+    summary = load_table(summary_path)
+    example = load_json(example_path)
     example = ADDED | example
     example["snr_db"] = float(example["snr_db"])  # JSON holds infinity as text
     solver = summary[
         (summary.solver == example["solver"]) & (summary.options == example["options"])
     ]
-    others = [key for key in CELL if key != "delta"]
+    others = [key for key in SCENARIO_KEYS if key != "delta"]
     same = np.all([solver[key] == example[key] for key in others], axis=0)
     panels = {
         "pne": partial(pne_panel, solver[same]),
@@ -112,7 +115,9 @@ def all_shapes(summary: pd.DataFrame) -> Figure:
     figure = Figure(figsize=(PAGE, 2.7))
     metrics = ["mean_pne", "median_pne", "success_rate"]
     for axes, metric in zip(figure.subplots(1, 3), metrics, strict=True):
-        for label, rows in drawing.groups(summary, [key for key in CELL if key != "delta"]):
+        for label, rows in drawing.groups(
+            summary, [key for key in SCENARIO_KEYS if key != "delta"]
+        ):
             drawing.curve(axes, rows.delta, rows, metric, label=label)
         axes.set_xlabel(AXIS_LABELS["delta"])
     figure.suptitle(drawing.title(summary), fontsize="medium")

@@ -12,10 +12,10 @@ import numpy as np
 
 from blindpoly import pne, vandermonde
 from common import own
-from common.cells import labels, spell
 from common.digest import digest
 from common.environment import provenance
 from common.package import Array, Scenario, align, bounds, require
+from common.scenarios import labels, spell
 from common.seeding import seed_globals
 from common.shards import Shard, parts, read_covers, record_of, time_of
 from common.store import (
@@ -42,7 +42,8 @@ def main(recipe: Row, covers_path: str, trials: str, provenance_path: str, timin
     shards = [shard for row in rows for shard in row["shards"]]
     for shard in shards:
         WATCH.inherit(record_of(shard.path))
-    built_in, added = list[str](), list(recipe["metrics"])
+    built_in = list[str]()
+    added = list(recipe["metrics"])
     for row in rows:
         for shard, _ in parts(row["shards"], recipe["trials"]):
             names = load_arrays(shard.path, "details")["details"].tolist()
@@ -75,7 +76,11 @@ def described(solver: Row, rows: list[Row], recipe: Row) -> Row:
 
 
 def label(row: Row) -> Row:
-    return {"solver": row["solver"], "options": row["options"], **labels(Scenario(**row["cell"]))}
+    return {
+        "solver": row["solver"],
+        "options": row["options"],
+        **labels(Scenario(**row["scenario"])),
+    }
 
 
 def detail_column(name: str, recipe: Row) -> str:
@@ -83,7 +88,8 @@ def detail_column(name: str, recipe: Row) -> str:
 
 
 def scored(row: Row, recipe: Row) -> Iterator[Row]:
-    cell, named = Scenario(**row["cell"]), label(row)
+    scenario = Scenario(**row["scenario"])
+    named = label(row)
     for shard, wanted in parts(row["shards"], recipe["trials"]):
         stored = load_arrays(shard.path)
         answer = {
@@ -93,12 +99,13 @@ def scored(row: Row, recipe: Row) -> Iterator[Row]:
         truth = {name: a[wanted] for name, a in drawn.items()}
         if not np.allclose(checksums(truth["Y"]), answer["checksum"], rtol=SAME_DATA, atol=0):
             sys.exit(
-                f"The trials of {spell(named)} were solved for other data than are drawn now. A law"
-                " must give the same draws for the same p. To solve them again, add --forceall."
+                f"The trials of {spell(named)} were solved for other data than are drawn now."
+                " A distribution must give the same draws for the same p. To solve them again, add"
+                " --forceall."
             )
         columns = {
             "trial": np.arange(shard.start, shard.stop)[wanted],
-            **score(answer, truth, cell),
+            **score(answer, truth, scenario),
         }
         for index, name in enumerate(stored["details"].tolist()):
             columns[detail_column(name, recipe)] = answer[f"detail{index}"]
@@ -107,26 +114,31 @@ def scored(row: Row, recipe: Row) -> Iterator[Row]:
             yield named | dict(zip(columns, values, strict=True))
 
 
-def score(answer: Arrays, truth: Arrays, cell: Scenario) -> Arrays:
-    x_hat, x, scale = answer["x"], truth["x"], cell.N * cell.period  # that of PNE
-    bound, bayes_bound = bounds(cell, x, vandermonde(x, cell.K) @ truth["W"], truth["sigma"])
+def score(answer: Arrays, truth: Arrays, scenario: Scenario) -> Arrays:
+    x_hat = answer["x"]
+    x = truth["x"]
+    scale = scenario.N * scenario.period  # the denominator of PNE
+    bound, bayes_bound = bounds(
+        scenario, x, vandermonde(x, scenario.K) @ truth["W"], truth["sigma"]
+    )
     unaligned = np.linalg.norm(x_hat - x, axis=1) / scale
     return {
-        "pne": pne(x_hat, x, cell.period),
+        "pne": pne(x_hat, x, scenario.period),
         **{name: answer[name] for name in ("status", "iterations", "residual")},
-        "coverage": coverage(x_hat, answer["x_std"], x, cell),
+        "coverage": coverage(x_hat, answer["x_std"], x, scenario),
         "bound": bound / scale,
-        "clock_pne": pne(cell.nominal, x, cell.period),
-        "jitter": np.abs(x - cell.nominal).max(axis=1) / cell.period,
+        "clock_pne": pne(scenario.nominal, x, scenario.period),
+        "jitter": np.abs(x - scenario.nominal).max(axis=1) / scenario.period,
         "bayes_bound": bayes_bound / scale,
-        "unaligned_pne": np.where(cell.known >= 2, unaligned, np.nan),
+        "unaligned_pne": np.where(scenario.known >= 2, unaligned, np.nan),
     }
 
 
-def coverage(x_hat: Array, x_std: Array, x: Array, cell: Scenario) -> Array:
+def coverage(x_hat: Array, x_std: Array, x: Array, scenario: Scenario) -> Array:
     """Return the share of the unknown locations within 1.96 `x_std`, in the frame of `x_std`."""
-    rows, placed = cell.known_rows, x_hat if cell.known >= 2 else align(x_hat, x)
-    if cell.known == 1:
+    rows = scenario.known_rows
+    placed = x_hat if scenario.known >= 2 else align(x_hat, x)
+    if scenario.known == 1:
         placed += (x - placed)[:, rows]
     stretch = placed.std(axis=1) / np.where(x_hat.std(axis=1) > 0, x_hat.std(axis=1), np.inf)
     within = np.abs(placed - x) <= 1.96 * x_std * stretch[:, None]

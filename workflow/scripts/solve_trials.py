@@ -46,7 +46,8 @@ def first_trial(given: Given) -> Given:
 def solve(given: Given, solver: str | Callable[..., Any], options: dict[str, Any]) -> Iterator[Fit]:
     size = BLOCK if np.isnan(given["known"]).all() else 1  # a batch shares its known locations
     for first in range(0, len(given["Y"]), size):
-        Y, known = given["Y"][first : first + size], given["known"][first]
+        Y = given["Y"][first : first + size]
+        known = given["known"][first]
         yield fit(Y, int(given["degree"]), solver, given["nominal"], known, **options)
 
 

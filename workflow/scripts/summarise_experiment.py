@@ -1,4 +1,4 @@
-"""Reduce each solver's trials in each cell to one row, and compare the solvers in pairs."""
+"""Reduce each solver's trials in each scenario to one row, and compare the solvers in pairs."""
 
 from collections.abc import Iterator
 from pathlib import Path
@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 
 from common import intervals
-from common.cells import labels
 from common.latex import summary_table
 from common.package import Array, Scenario, exact_floats, require, write
+from common.scenarios import labels
 from common.store import SCORES, SUCCESS, reading, save_table
 
 Row = dict[str, Any]
@@ -28,16 +28,20 @@ def main(recipe: Row, trials_path: str, summary_path: str, latex_path: str) -> N
     summary = []
     errors = {}
     metrics = list(recipe["metrics"])
-    for row, trials in zip(recipe["rows"], cell_by_cell(trials_path, recipe), strict=True):
-        cell, solver = Scenario(**row["cell"]), (row["solver"], row["options"])
-        summary.append(label(solver, cell) | summarise(trials, cell) | averages(trials, metrics))
-        errors[solver, cell] = trials["pne"]
+    for row, trials in zip(recipe["rows"], row_by_row(trials_path, recipe), strict=True):
+        scenario = Scenario(**row["scenario"])
+        solver = (row["solver"], row["options"])
+        summary.append(
+            label(solver, scenario) | summarise(trials, scenario) | averages(trials, metrics)
+        )
+        errors[solver, scenario] = trials["pne"]
 
-    baseline, comparison = tuple(recipe["baseline"]), Path(summary_path).with_stem("comparison")
+    baseline = tuple(recipe["baseline"])
+    comparison = Path(summary_path).with_stem("comparison")
     against = {"baseline": baseline[0], "baseline_options": baseline[1]}
     pairs = [
-        label(solver, cell) | against | compare(pne, errors[baseline, cell])
-        for (solver, cell), pne in errors.items()
+        label(solver, scenario) | against | compare(pne, errors[baseline, scenario])
+        for (solver, scenario), pne in errors.items()
         if solver != baseline
     ]
     if pairs:
@@ -46,12 +50,13 @@ def main(recipe: Row, trials_path: str, summary_path: str, latex_path: str) -> N
         comparison.unlink(missing_ok=True)
     write(latex_path, summary_table(summary, metrics))
     own = [f"{average}_{name}" for name in metrics for average in ("mean", "median")]
-    save_table(summary_path, summary[0], summary, own)  # last, so that a summary means all is there
+    save_table(summary_path, summary[0], summary, own)  # last, as it marks the step as done
 
 
-def cell_by_cell(path: str, recipe: Row) -> Iterator[dict[str, Array]]:
+def row_by_row(path: str, recipe: Row) -> Iterator[dict[str, Array]]:
     """Yield the trials of one row of the summary at a time, which bounds the memory."""
-    columns, count = [*SCORES, "bayes_bound", "unaligned_pne", *recipe["metrics"]], 0
+    columns = [*SCORES, "bayes_bound", "unaligned_pne", *recipe["metrics"]]
+    count = 0
     options: Any = {"usecols": columns, **exact_floats()}
     with reading(path), pd.read_csv(path, chunksize=recipe["trials"], **options) as chunks:
         for chunk in chunks:
@@ -60,14 +65,14 @@ def cell_by_cell(path: str, recipe: Row) -> Iterator[dict[str, Array]]:
         require(count == recipe["trials"] * len(recipe["rows"]), "trials are missing")
 
 
-def label(solver: tuple[str, str], cell: Scenario) -> Row:
-    return {"solver": solver[0], "options": solver[1], **labels(cell)}
+def label(solver: tuple[str, str], scenario: Scenario) -> Row:
+    return {"solver": solver[0], "options": solver[1], **labels(scenario)}
 
 
-def summarise(trials: dict[str, Array], cell: Scenario) -> Row:
+def summarise(trials: dict[str, Array], scenario: Scenario) -> Row:
     """Every trial counts, whatever its status."""
     pne = trials["pne"]
-    unaligned = intervals.median(trials["unaligned_pne"]) if cell.known >= 2 else (None,) * 3
+    unaligned = intervals.median(trials["unaligned_pne"]) if scenario.known >= 2 else (None,) * 3
     summary = {"trials": len(pne)} | with_intervals(
         mean_pne=intervals.mean(pne),
         median_pne=intervals.median(pne),
@@ -97,9 +102,10 @@ def averages(trials: dict[str, Array], metrics: list[str]) -> Row:
 
 
 def compare(pne: Array, baseline: Array) -> Row:
-    """Compare two solvers trial by trial. Two successes tie: what is left of them is round-off."""
+    """Compare two solvers trial by trial. Errors at round-off count as equal."""
     ratio = np.maximum(pne, SUCCESS) / np.maximum(baseline, SUCCESS)
-    wins, losses = int(np.sum(ratio < 1 - TIE)), int(np.sum(ratio > 1 + TIE))
+    wins = int(np.sum(ratio < 1 - TIE))
+    losses = int(np.sum(ratio > 1 + TIE))
     estimates = with_intervals(
         median_pne_ratio=intervals.median(ratio),
         success_rate_difference=intervals.paired_difference(pne < SUCCESS, baseline < SUCCESS),

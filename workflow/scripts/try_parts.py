@@ -29,11 +29,8 @@ from common.tracking import places
 from common.tracking.records import facts_in
 from common.tracking.watch import WATCH
 
-TOLERANCE: Any = {
-    "rtol": 1e-6,
-    "atol": 1e-9,
-    "equal_nan": True,
-}  # a trial alone may round otherwise
+# A trial may round differently alone than in a batch.
+TOLERANCE: Any = {"rtol": 1e-6, "atol": 1e-9, "equal_nan": True}
 
 
 def main(config: str, report: str, *names: str) -> None:
@@ -68,10 +65,10 @@ def differences(plan: Plan, name: str) -> Iterator[str]:
 def try_row(row: Row, recipe: dict[str, Any], stored: dict[Any, Any]) -> Iterator[str]:
     shard = row.shards[0]
     answer = load_arrays(shard.path, "x", "checksum")
-    draws = {"cell": asdict(row.cell), "seed": recipe["config"]["seed"]}
+    draws = {"scenario": asdict(row.scenario), "seed": recipe["config"]["seed"]}
     drawn = generate_dataset.main(draws, "0", str(shard.stop))
     if not np.allclose(checksums(drawn["Y"]), answer["checksum"], rtol=SAME_DATA, atol=0):
-        yield from filter(own.is_own, (getattr(row.cell, key) for key in DISTRIBUTIONS))
+        yield from filter(own.is_own, (getattr(row.scenario, key) for key in DISTRIBUTIONS))
     x_hat = answer["x"][:1]
     if own.is_own(solver := row.variant.name):
         (result,), _ = solve_trials.run(

@@ -1,7 +1,7 @@
-"""Compare fresh summaries with their references, in the cells that both have. Fail if any differs.
+"""Compare fresh summaries with their references, in the rows that both have. Fail if any differs.
 
-Another processor or library rounds differently. Most cells hardly notice, but where a problem is
-ill-posed, round-off decides how a trial ends. So if the reference was made elsewhere, a cell that
+Another processor or library rounds differently. Most rows hardly notice, but where a problem is
+ill-posed, round-off decides how a trial ends. So if the reference was made elsewhere, a row that
 is outside its tolerance is solved again with the last bit of its data changed at random, as in
 Monte Carlo arithmetic. It agrees with the reference if that moves it about as far.
 """
@@ -14,11 +14,11 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
+from common.rows import SCENARIO_KEYS, spell
 
 import score_trials
 import solve_trials
 import summarise_experiment
-from common.cells import CELL, spell
 from common.package import Array, Scenario
 from common.plan import FRESH
 from common.recipes import OFFERED, kept_recipe
@@ -27,19 +27,19 @@ from common.shards import read_covers
 from common.store import ADDED_TO_SUMMARY, SUCCESS, TAKEN, load_arrays, load_json, load_table
 from common.tracking import records
 
-KEYS = ["solver", "options", *CELL, "trials"]
+KEYS = ["solver", "options", *SCENARIO_KEYS, "trials"]
 DRAWS = 1e-9  # the relative tolerance of a number that no solver has touched
 ERRORS = 0.01  # that of an error, a bound or a metric
 ITERATIONS = 0.05
 TIPPED = 0.005  # the share of trials that may end the other way
-REPEATS = 20  # the most times that a cell is solved again
+REPEATS = 20  # the most times that a row is solved again
 MARGIN = 3  # a difference may be this many times the largest that round-off made in them
 UNSEEDED = "Does it draw from a generator without a seed, or keep draws from trial to trial?"
 Row = dict[str, Any]
 
 
 class Difference(NamedTuple):
-    cell: str
+    row: str
     column: str
     found: float
     expected: float
@@ -52,7 +52,7 @@ class Difference(NamedTuple):
 
     def __str__(self) -> str:
         expected = f"{self.expected:g} ± {self.allowed:.2g}"
-        return f"{self.cell}: {self.column} is {self.found:g}, not {expected}"
+        return f"{self.row}: {self.column} is {self.found:g}, not {expected}"
 
 
 def main(seed: str, *names: str) -> None:
@@ -65,37 +65,37 @@ def main(seed: str, *names: str) -> None:
 
 
 def verify(name: str, seed: int) -> list[str]:
-    """Return what is wrong, or else print how many cells agree."""
+    """Return what is wrong, or else print how many rows agree."""
     if not (reference := reference_of(name, seed)):
         return ["it has no reference. The target `reference` stores one."]
     summary = Path("results", FRESH, name, "summary.csv")
-    old = cells(reference)
-    new = cells(summary)
-    for what, before, after in [("cell", old, new), ("column", metrics(old), metrics(new))]:
+    old = rows_of(reference)
+    new = rows_of(summary)
+    for what, before, after in [("row", old, new), ("column", metrics(old), metrics(new))]:
         for key in sorted(set(before) ^ set(after)):
             print(f"The {what} {key}: only in {'the reference' if key in before else 'this run'}")
     shared = len(old.keys() & new.keys())
     if not shared:
-        return ["No cell can be compared with the reference."]
+        return ["No row can be compared with the reference."]
 
     found = list(differences(reference, summary))
     made_elsewhere = environments(reference) != environments(summary)
     excused = 0
-    for index, cell in enumerate(new):
-        in_cell = [difference for difference in found if difference.cell == cell]
-        if not in_cell:
+    for index, row in enumerate(new):
+        in_row = [difference for difference in found if difference.row == row]
+        if not in_row:
             continue
         again = partial(solve_again, f"{FRESH}/{name}", index)
-        repeats = is_repeatable(in_cell, again(0))
-        if not (repeats and made_elsewhere and is_round_off(in_cell, again)):
-            advice = [] if repeats else [f"{cell} does not repeat. {UNSEEDED}"]
-            unexplained = map(str, found[found.index(in_cell[0]) :])
+        repeats = is_repeatable(in_row, again(0))
+        if not (repeats and made_elsewhere and is_round_off(in_row, again)):
+            advice = [] if repeats else [f"{row} does not repeat. {UNSEEDED}"]
+            unexplained = map(str, found[found.index(in_row[0]) :])
             return [*unexplained, *advice, f"this run's table is {summary}"]
-        print(*in_cell, "    Round-off can move it this far.", sep="\n")
+        print(*in_row, "    Round-off can move it this far.", sep="\n")
         excused += 1
     caveat = f", {excused} of them only as far as round-off moves them" if excused else ""
     unmatched = f" {len(new) - shared} more could not be compared." if len(new) > shared else ""
-    print(f"{name}: All {shared} cells agree with the reference{caveat}.{unmatched}")
+    print(f"{name}: All {shared} rows agree with the reference{caveat}.{unmatched}")
     return []
 
 
@@ -105,7 +105,7 @@ def environments(summary: Path) -> Any:
     return load_json(str(provenance)).get("solved_with") if provenance.exists() else None
 
 
-def cells(path: Path | str) -> dict[str, Row]:
+def rows_of(path: Path | str) -> dict[str, Row]:
     rows: Any = load_table(str(path)).to_dict("records")
     return {spell({key: row[key] for key in KEYS}): row for row in rows}
 
@@ -119,12 +119,12 @@ def metrics(table: dict[str, Row]) -> list[str]:
 
 
 def differences(reference_path: Path | str, summary_path: Path | str) -> Iterator[Difference]:
-    old = cells(reference_path)
-    new = cells(summary_path)
+    old = rows_of(reference_path)
+    new = rows_of(summary_path)
     shared_metrics = [name for name in metrics(old) if name in metrics(new)]
-    for cell in filter(old.__contains__, new):
-        for name, allowed in tolerances(old[cell], new[cell], shared_metrics).items():
-            difference = Difference(cell, name, new[cell][name], old[cell][name], allowed)
+    for row in filter(old.__contains__, new):
+        for name, allowed in tolerances(old[row], new[row], shared_metrics).items():
+            difference = Difference(row, name, new[row][name], old[row][name], allowed)
             if not difference.is_within():
                 yield difference
 
@@ -162,7 +162,7 @@ def solve_again(experiment: str, index: int, repeat: int) -> Row:
     """Return one row of a summary. Each repeat has other round-off, except repeat 0."""
     recipe = records.required(kept_recipe(f"{experiment}/score")).recipe
     row = recipe["rows"][index]
-    cell = Scenario(**row["cell"])
+    scenario = Scenario(**row["scenario"])
     options = score_trials.solver_of(row, recipe)["options"]
     rng = np.random.default_rng(repeat)
     last_bit = np.finfo(float).eps if repeat else 0
@@ -178,10 +178,10 @@ def solve_again(experiment: str, index: int, repeat: int) -> Row:
         answer["x"] = rounded(answer["x"])
         numbers = np.arange(shard.start, shard.stop)
         measured = score_trials.measured(answer["x"], drawn["x"], numbers, row, recipe)
-        pieces.append(score_trials.score(answer, drawn, cell) | measured)
+        pieces.append(score_trials.score(answer, drawn, scenario) | measured)
     trials = {name: np.concatenate([piece[name] for piece in pieces]) for name in pieces[0]}
     averages = summarise_experiment.averages(trials, list(recipe["metrics"]))
-    return summarise_experiment.summarise(trials, cell) | averages
+    return summarise_experiment.summarise(trials, scenario) | averages
 
 
 if __name__ == "__main__":

@@ -76,7 +76,7 @@ def archived_config(names: list[str]) -> Config:
 
 
 def stored_trials(names: list[str]) -> list[str]:
-    """Datasets are left out, for a seed gives them back."""
+    """Return the solvers' answers. The datasets are left out, as the seed gives them back."""
     covers = (cover for n in names for cover in read_covers(OFFERED / n / "covers.json").values())
     return sorted({shard.path for cover in covers for shard in cover})
 
@@ -98,7 +98,7 @@ def config_text(config: Config) -> bytes:
     try:
         if json.loads(json.dumps(parse_config(yaml.safe_load(written)).resolved())) == used:
             return written
-    except ValueError:  # it may be whole only together with a second file
+    except ValueError:  # the file may be valid only together with a --configfile
         pass
     return yaml.safe_dump(used, default_flow_style=None).encode()
 

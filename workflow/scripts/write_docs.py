@@ -33,9 +33,9 @@ def tables() -> dict[str, str]:
     stored = [*ROOT.glob("reference/outside/*.csv"), *ROOT.glob("reference/benchmarks/*.csv")]
     frames = {path.stem: pd.read_csv(path).drop(columns="format_version") for path in stored}
     frames["peers"] = frames["peers"].query("Contender not in ['PCA', 'Isomap']")
-    weighed = pd.concat([cells("narrow"), cells("wide"), cells("drift")])
-    groups = weighed.groupby(["clock", "delta", "options"], sort=False)
-    frames["weighing"] = pd.DataFrame(
+    with_prior = pd.concat([scenarios("narrow"), scenarios("wide"), scenarios("drift")])
+    groups = with_prior.groupby(["clock", "delta", "options"], sort=False)
+    frames["prior"] = pd.DataFrame(
         {
             "Clock, δ": f"{clock}, {delta:g}" + f", `{options}`" * bool(options),
             "Over the clock's error": rows.rms_pne_over_clock.max(),
@@ -53,18 +53,20 @@ def tables() -> dict[str, str]:
 
 def figures() -> dict[str, str]:
     def success(name: str, query: str) -> str:
-        return span(100 * cells(name, query).success_rate, ".0f") + "%"
+        return span(100 * scenarios(name, query).success_rate, ".0f") + "%"
 
     def over_bound(solver: str) -> str:
         return span(
-            cells("noise", f"solver == '{solver}' & snr_db >= 40").median_pne_over_bound, ".0f"
+            scenarios("noise", f"solver == '{solver}' & snr_db >= 40").median_pne_over_bound, ".0f"
         )
 
     left = pd.read_csv(ROOT / "reference/outside/recordings.csv")["Jitter left"][:7]
-    tails = cells("tails").pivot(
+    tails = scenarios("tails").pivot(
         index=["solver", "delta", "snr_db"], columns="noise", values="median_pne"
     )
-    known = cells("known").pivot(index=["solver", "delta"], columns="known", values="median_pne")
+    known = scenarios("known").pivot(
+        index=["solver", "delta"], columns="known", values="median_pne"
+    )
     machine = load_json(str(ROOT / "reference/benchmarks/peers.json"))
     return {
         "scp_K3": success("paper", "K == 3 & L == 3 & delta == 140"),
@@ -74,18 +76,18 @@ def figures() -> dict[str, str]:
         "algebraic": success("solvers", "solver == 'algebraic'"),
         "order_narrow": success("order", "solver == 'scp' & K == 5 & delta == 1"),
         "order_wide": success("order", "solver == 'scp' & K == 5 & delta == 30"),
-        "steps_narrow": span(cells("shrinking", "delta == 1").median_iterations[-1:], ",.0f"),
-        "steps_wide": span(cells("shrinking", "delta == 30").median_iterations[-1:], ",.0f"),
+        "steps_narrow": span(scenarios("shrinking", "delta == 1").median_iterations[-1:], ",.0f"),
+        "steps_wide": span(scenarios("shrinking", "delta == 30").median_iterations[-1:], ",.0f"),
         "algebraic_noise": over_bound("algebraic"),
         "scp_noise": over_bound("scp"),
         "two_channels": success("channels", "K < 6 | delta < 140"),
         "two_channels_worst": success("channels", "K == 6 & delta == 140"),
-        "nodes": span(cells("selection", "options == 'grid=100'").median_iterations, ",.0f"),
+        "nodes": span(scenarios("selection", "options == 'grid=100'").median_iterations, ",.0f"),
         "collapse_gaussian": span(
-            100 * cells("clocks", "clock == 'gaussian' & delta == 30").collapsed_rate, ".1f"
+            100 * scenarios("clocks", "clock == 'gaussian' & delta == 30").collapsed_rate, ".1f"
         ),
         "collapse_drift": span(
-            100 * cells("clocks", "clock == 'drift' & delta == 30").collapsed_rate, ".1f"
+            100 * scenarios("clocks", "clock == 'drift' & delta == 30").collapsed_rate, ".1f"
         ),
         "third_known": span(100 * (1 - known[3] / known[2]), ".0f"),
         "ten_known": span(100 * (1 - known[10] / known[0]), ".0f"),
@@ -95,7 +97,7 @@ def figures() -> dict[str, str]:
     }
 
 
-def cells(name: str, query: str = "trials > 0") -> pd.DataFrame:
+def scenarios(name: str, query: str = "trials > 0") -> pd.DataFrame:
     return load_table(str(ROOT / "reference" / name / "summary.csv")).query(query)
 
 
@@ -113,7 +115,7 @@ def markdown(table: pd.DataFrame) -> str:
 
     numeric = [pd.api.types.is_numeric_dtype(table[heading]) for heading in table]
     rows = [list(table), ["--:" if right else "---" for right in numeric]]
-    rows += [[spell(*cell) for cell in row.items()] for row in table.to_dict("records")]
+    rows += [[spell(*item) for item in row.items()] for row in table.to_dict("records")]
     return "".join(f"| {' | '.join(row)} |\n" for row in rows)
 
 

@@ -6,8 +6,9 @@ x = u + j, where u is the clock and the jitter j is white and of size τ. The MA
     objective = Σ_l rss_l/σ_l² + ‖x − u‖²/τ².
 
 Empirical Bayes chooses the σ and τ that maximise the evidence, which is the probability of Y with W
-and x integrated out. Give W a flat prior, and log σ_l one proportional to σ_l^ν. Laplace's
-approximation then gives, with F the Fisher information,
+and x integrated out. Give W a flat prior, and log σ_l one proportional to σ_l^ν. We drop the
+term L·log det VᵀV, which shift and scale would change. Laplace's approximation then gives, with F
+the Fisher information,
 
     −2 log evidence = objective + 2(N − K − ν)·Σ_l log σ_l + log det(I + τ²F).
 

@@ -1,7 +1,8 @@
-"""Sample the posterior of `map_estimate.py`, for rows that may lie on either of two branches.
+"""Sample the posterior of x, for rows that may lie on either of two branches.
 
-The mode picks one branch, and its curvature knows nothing of the other. The posterior's mean and
-standard deviation allow for both. Each sweep of this Gibbs sampler has three steps:
+The mode picks one branch, and its curvature ignores the other. The posterior's mean and standard
+deviation allow for both. The model is that of `map_estimate.py` with ν = 2, and with no term
+dropped. Each sweep of this Gibbs sampler has three steps:
 
 1. Given x, draw each σ_l², then W, and τ².
 2. Given those, the rows are independent. Each draws some places from the prior, and chooses among

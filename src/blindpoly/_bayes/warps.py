@@ -12,7 +12,7 @@ import numpy as np
 from numpy.polynomial.chebyshev import chebvander
 
 from .._numerics.fisher import Covariance
-from .._numerics.significance import f_test, lack_of_fit, normal_residual
+from .._numerics.significance import f_test, higher_degree_tests, normal_residual
 from .._numerics.variable_projection import Estimate, minimise
 from .._paper.regression import slopes
 from .._problem import ROUND_OFF, Problem
@@ -23,7 +23,7 @@ from .map_estimate import MapEstimate
 
 MAX_WARP_DEGREE = 9  # a higher one would take too much of the jitter with it; tuned
 ROWS_PER_DEGREE = 4  # that it takes to support one more degree of a warp; tuned
-WARP_P_VALUE = 1e-5  # strict, because removing a warp that is not there costs accuracy; tuned
+WARP_P_VALUE = 1e-5  # for the product of two p-values. Low, as a false warp does harm; tuned
 EXTRA_DEGREES = 2  # tried on the residual: one even and one odd
 SMOOTH_RESIDUAL = 0.05  # of a channel's variation: a larger one is no mere warp; tuned
 MAX_JITTER_RATIO = 2  # over the widest that the clock allows: past it, rows jumped a cycle; tuned
@@ -45,7 +45,7 @@ def detect_warps(
     """
     mode = posterior.mode
     curve = mode.curve.divided_by(mode.sigma)
-    p_degree = lack_of_fit(normal_residual(curve), curve.t, problem.K, EXTRA_DEGREES)[:, -1]
+    p_degree = higher_degree_tests(normal_residual(curve), curve.t, problem.K, EXTRA_DEGREES)[:, -1]
     p_both = p_degree * _p_value_of_bend(mode.x, mode.u)
     warped = candidates & (mode.tau > 0) & (p_both < WARP_P_VALUE)
     smooth = among(warped | (candidates & (p_degree < WARP_P_VALUE)), _has_small_residual, mode)

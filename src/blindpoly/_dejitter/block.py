@@ -21,7 +21,7 @@ CONFIRMED = 3  # z score by which the other channels must favour the jitter; con
 class Outcome(Enum):
     CORRECTED = auto()
     NO_JITTER = auto()  # the signal would show a jitter, and shows none
-    TOO_ROUGH = auto()  # it could not show one
+    TOO_ROUGH = auto()  # it could not show one, or what it shows cannot be confirmed
     SKEWED = auto()  # it jumps, as under impacts or lost rows
     TOO_SHORT = auto()  # there are too few unbroken rows of any channel that varies
 

@@ -26,7 +26,8 @@ BURST_ROWS = 5  # over which the power of the errors is taken as steady
 MIN_POWER = 0.003  # of the errors' mean power: no window is weighted as if it were quieter
 DRAWN_ROWS = 6000  # rows of posterior error that are enough for a round, over all draws
 MAX_DRAWS = 8  # in a round
-MIN_DIVISOR = 1e-3  # for two ratios that are 1 at most, and 0 on a signal that shows nothing
+MIN_WEIGHTED_POWER = 1e-3  # keeps the weights finite if the filter leaves no error
+MIN_DETERMINED = 1e-3  # share of the prior's variance: keeps τ finite if the signal shows nothing
 
 
 class Estimate(NamedTuple):
@@ -78,10 +79,10 @@ def _inverse_local_power(errors: Array, usable: Array) -> Array:
     count = uniform_filter1d(1.0 * usable, BURST_ROWS) * usable
     local = np.abs(ratio(uniform_filter1d(power, BURST_ROWS), count))  # round-off can be negative
     weights = usable / (local + MIN_POWER * power[usable].mean() + TINY)
-    return weights / max(np.mean((weights * power)[usable]), MIN_DIVISOR)
+    return weights / max(np.mean((weights * power)[usable]), MIN_WEIGHTED_POWER)
 
 
 def _updated_tau(j: Array, errors: Array, tau: float) -> float:
     """MacKay's update: the power of j, over the share of the prior's variance that data remove."""
-    determined = max(1 - np.mean(errors**2) / tau**2, MIN_DIVISOR)
+    determined = max(1 - np.mean(errors**2) / tau**2, MIN_DETERMINED)
     return float(np.sqrt(np.mean(j**2) / determined)) + MIN_TAU

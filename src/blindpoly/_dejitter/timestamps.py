@@ -120,13 +120,15 @@ def _choose_reading(t: Array, Y: Array, choice: str) -> Candidate:
     bent = bends(t, even, rows)
     if bent:
         curve = Candidate(*fit_trend(t, rows, even.slack), Reading.CURVE)
-        best = curve if prefers(best, curve) < DECISIVE else best
+        if prefers(curve, best) > -DECISIVE:  # the curve wins unless the signal speaks against it
+            best = curve
     if steps.min() < 0 or advances.mean() < 0.5:  # such timestamps cannot be the true instants
         return best
 
     measured = _as_measured(t)
     scattered = np.std(t - best.instants) > NEGLIGIBLE_SCATTER * even.period
-    is_loop = bent and scattered and _delays_last(steps[measured.linked])
+    is_loop = bent and scattered and _delays_accumulate(steps[measured.linked])
+    # Timestamps like a loop's win unless the signal speaks against them. Others need its support.
     return measured if prefers(measured, best) > (-DECISIVE if is_loop else DECISIVE) else best
 
 
@@ -155,7 +157,7 @@ def _informative_intervals(steps: Array, X: Array) -> Array:
     return steps != 0 if in_bursts else pauses
 
 
-def _delays_last(intervals: Array) -> bool:
+def _delays_accumulate(intervals: Array) -> bool:
     """Return whether a long interval is not made up for by the next, as in a polling loop."""
     excess = intervals - uniform_filter1d(intervals, LOCAL_ROWS)
     return bool(excess[1:] @ excess[:-1] > LOOP_CORRELATION * (excess @ excess))

@@ -9,10 +9,11 @@ from .derivatives import secant_slope
 from .estimation import Estimate, estimate
 
 # All of these are tuned.
-SMOOTHING = 21  # rows, or the least number of frequencies, over which a power is averaged
+LOCAL_ROWS = 21  # over which a local power is averaged
+MIN_BAND = 21  # frequencies over which the spectrum is averaged, at least
 BANDS = 16  # on a long block, the spectrum is averaged over this fraction of its length
 SLOW_SHARE = 4  # the lowest 1/4 of the frequencies may hold signal, and do not set the white level
-MAX_LOCAL_POWER = 1.5  # times τ²: a white jitter seldom has more over `SMOOTHING` rows
+MAX_LOCAL_POWER = 1.5  # times τ²: a white jitter seldom has more over `LOCAL_ROWS`
 DRAWS = 32  # from the posterior, to estimate its variance
 BOOTSTRAP_ROWS = 4000  # at most
 BOOTSTRAP_ROUNDS = 6  # of EM
@@ -27,10 +28,10 @@ def wiener_shrinkage(found: Estimate) -> Array:
     """
     N = len(found.posterior.j)
     spectrum = dct(found.posterior.j, norm="ortho")
-    power = _local_power(spectrum, max(N // BANDS, SMOOTHING))
+    power = _local_power(spectrum, max(N // BANDS, MIN_BAND))
     white_level = power[N // SLOW_SHARE :].max()
     j = idct(spectrum * np.minimum(white_level / power, 1), norm="ortho")
-    gain = np.minimum(MAX_LOCAL_POWER * found.tau**2 / _local_power(j, SMOOTHING), 1)
+    gain = np.minimum(MAX_LOCAL_POWER * found.tau**2 / _local_power(j, LOCAL_ROWS), 1)
     return j * gain * (found.posterior.information > 0)
 
 
@@ -57,7 +58,8 @@ def _bootstrap(
 ) -> tuple[float, float]:
     """Jitter the corrected signal again, and estimate that. Return the mean squared error and τ.
 
-    On a long block, this uses the stretch with the fewest gaps.
+    One replicate is enough, as its error is averaged over the rows. Its jitter is uniform, and so
+    bounded. On a long block, this uses the stretch with the fewest gaps.
     """
     usable = found.weights > 0
     stretches = np.array_split(np.arange(len(usable)), 1 + len(usable) // BOOTSTRAP_ROWS)

@@ -6,7 +6,7 @@ from scipy.ndimage import uniform_filter1d
 from .._support.arrays import TINY, Array, centred, dot
 from .autoregression import fit_filter, jitter_posterior
 from .channels import principal_components
-from .estimation import FIRST_TAU, Estimate, estimate
+from .estimation import Estimate, estimate
 from .roughness import preference
 
 # All of these are tuned.
@@ -16,6 +16,7 @@ MIN_POWER = 1e-12  # of the mean power: a stretch that is quieter is not amplifi
 HALF_ROUNDS = 2  # of EM on each half of the channels, which starts from the τ of the whole
 MAX_ERROR = 0.35  # periods: a signal that places its rows no better than this cannot show a jitter
 MAX_SKEWNESS = 1.0  # true jitters gave up to 0.9, and impacts and lost rows from 1.4
+UNWEIGHTED_TAU = 0.2  # periods: the prior under which lost rows are looked for
 MAX_KURTOSIS = 5  # a Gaussian jitter has 3
 NOISY_STEPS = -0.1  # a correlation of successive steps; white noise has −0.5, a smooth signal 1
 
@@ -72,7 +73,7 @@ def is_skewed(X: Array, found: Estimate, also_unweighted: bool) -> bool:
     posteriors = [found.posterior]
     if also_unweighted:
         weights = np.median(found.weights) * (found.weights > 0)
-        posteriors.append(jitter_posterior(X, found.D, found.filter, weights, FIRST_TAU))
+        posteriors.append(jitter_posterior(X, found.D, found.filter, weights, UNWEIGHTED_TAU))
     return any(abs(_standard_moment(np.diff(each.j), 3)) > MAX_SKEWNESS for each in posteriors)
 
 

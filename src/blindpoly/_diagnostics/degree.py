@@ -24,7 +24,7 @@ REGRESSION_P_VALUE = 4e-3  # for each of several F tests, which together err abo
 
 
 def choose_degree(problem: Problem) -> int:
-    """Choose for a batch of one trial. The problem's own K is ignored."""
+    """Choose for a batch of one trial. The problem has K = 2, the least that can be chosen."""
     if not problem.blind:
         return _by_regression(problem)
     if problem.nominal is None:
@@ -74,7 +74,7 @@ def _by_least_squares(problem: Problem) -> tuple[int, bool]:
 
 
 def _looks_exact(problem: Problem) -> bool:
-    """Return whether the data pass a test of exactness that their size allows them to fail."""
+    """Return whether the data have enough rows for a test of exactness, and pass it."""
     return bool((problem.determined | can_implicitise(problem))[0] and may_be_exact(problem)[0])
 
 

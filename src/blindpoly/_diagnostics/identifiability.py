@@ -20,7 +20,7 @@ from .nested_models import TOO_LOW, fits_better, p_value_of_higher_degrees, show
 NEAR_CLOCK = 0.85  # correlation of x with `nominal`, in a search that has not strayed; tuned
 MAX_UNCERTAINTY = 0.1  # of half the range of x: a larger median `x_std` leaves x undecided; tuned
 MISSED_DIRECTION = 100  # times the weakest singular value of Y: a residual that ignores it; tuned
-LACK_OF_FIT = 1e-3 / MAX_DEGREE  # a p-value, with Bonferroni's correction for the degrees tried
+TOO_LOW_P_VALUE = 1e-3 / MAX_DEGREE  # with Bonferroni's correction for the degrees tried
 
 
 def too_few_equations(problem: Problem, solution: Solution) -> Iterator[Finding]:
@@ -112,7 +112,7 @@ def degree_too_low(problem: Problem, solution: Solution) -> Iterator[Finding]:
     if not problem.degree_was_chosen:
         return
     curve = solution.fitted(problem)
-    too_low = p_value_of_higher_degrees(problem, curve, MAX_DEGREE) < LACK_OF_FIT
+    too_low = p_value_of_higher_degrees(problem, curve, MAX_DEGREE) < TOO_LOW_P_VALUE
     if problem.blind:  # what an exact search leaves is its own error, which is not white
         too_low &= ~problem.fits_exactly(curve)
     yield _unidentifiable(too_low, TOO_LOW)

@@ -16,7 +16,7 @@ from .._numerics.frames import in_clock_frame
 from .._numerics.least_squares import least_squares
 from .._numerics.significance import autocorrelation_score, normal_residual
 from .._paper.regression import Curve
-from .._problem import CLOSE, Claim, Finding, Problem, Solution, Status
+from .._problem import Claim, Finding, Problem, Solution, Status
 from .._support.arrays import Array, left_singular
 from .._support.batch import among
 from .nested_models import TOO_LOW
@@ -24,6 +24,7 @@ from .nested_models import TOO_LOW
 SIGNIFICANT_Z = 3  # standard deviations of an autocorrelation that stands alone; conventional
 SUPPORTING_Z = 2  # standard deviations of one that confirms another sign; conventional
 LARGE_RESIDUAL = 0.05  # of the median channel's standard deviation; tuned
+NO_CORRECTION = 1e-6  # on a clock that spans [−3, 3]: what an exact search leaves of no jitter
 HIDDEN_DEGREES = 2  # that noise may hide when we choose the degree: one even and one odd
 ROWS_PER_TERM = 4  # that it takes to support one more coefficient; tuned
 
@@ -32,17 +33,18 @@ def autocorrelated_residual(problem: Problem, solution: Solution) -> Iterator[Fi
     curve = solution.fitted(problem)
     has_prior = np.isfinite(solution.tau)
     inexact = has_prior | ~problem.fits_closely(curve)
-    misfit = among(inexact, _is_autocorrelated, problem, solution.whitened(curve))
-    misfit = among(misfit, _is_more_than_a_warp, problem, curve)
+    autocorrelated = among(inexact, _is_autocorrelated, problem, solution.whitened(curve))
+    suspect = among(autocorrelated, _is_more_than_a_warp, problem, curve)
     # A poor search leaves an autocorrelated residual too, so the least-squares fit has to agree.
-    unsure = misfit & (has_prior | (solution.claim != Claim.LEAST_SQUARES))
-    misfit[unsure] = among(unsure, _persists_in_best_fit, problem, solution)[unsure]
-    if problem.degree_was_chosen:  # noise may have hidden a degree or two
+    is_best_fit = ~has_prior & (solution.claim == Claim.LEAST_SQUARES)
+    confirmed = among(suspect & ~is_best_fit, _persists_in_best_fit, problem, solution)
+    misfit = confirmed | (suspect & is_best_fit)
+
+    if problem.degree_was_chosen:  # if a degree or two more cure it, then our choice was at fault
         K = max(min(problem.K + HIDDEN_DEGREES, problem.Y.shape[1] // ROWS_PER_TERM), problem.K)
         asked = misfit & ~has_prior
-        persists = among(asked, _persists_in_best_fit, replace(problem, K=K), solution)
-        yield Finding(asked & ~persists, Status.UNIDENTIFIABLE, TOO_LOW)
-
+        cured = asked & ~among(asked, _persists_in_best_fit, replace(problem, K=K), solution)
+        yield Finding(cured, Status.UNIDENTIFIABLE, TOO_LOW)
     if problem.nominal is None and problem.K == problem.Y.shape[2] == 2:
         reason = "the two channels trace no line; a higher degree may need nominal locations"
         yield Finding(misfit, Status.UNIDENTIFIABLE, reason)
@@ -121,4 +123,4 @@ def _score_of_corrections(problem: Problem, curve: Curve) -> Array:
     assert u is not None
     corrections = in_clock_frame(curve.t, u) - u
     score = autocorrelation_score(corrections[..., None], u, curve.Q[:, :, :2])
-    return score * (corrections.std(axis=1) > CLOSE)
+    return score * (corrections.std(axis=1) > NO_CORRECTION)

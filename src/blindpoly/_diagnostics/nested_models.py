@@ -6,7 +6,7 @@ import numpy as np
 
 from .._bayes.map_estimate import MapEstimate
 from .._numerics.fisher import residual_freedom
-from .._numerics.significance import f_test, lack_of_fit, normal_residual
+from .._numerics.significance import f_test, higher_degree_tests, normal_residual
 from .._paper.regression import Curve
 from .._problem import CLOSE, ROUND_OFF, Problem
 from .._support.arrays import TINY, Array
@@ -22,7 +22,8 @@ def fits_better(problem: Problem, curve: Curve, lower_rss: Array, added: int = 1
 
     With x free, a plain F test is too generous. A curve with a spare degree can fold back on
     itself, and absorb most of the noise in one of the L − 1 directions normal to it. That gain
-    is discounted for each added degree. The p-value has Bonferroni's correction for ten degrees.
+    is discounted for each added degree, and the rest is tested as if one degree had brought it. The
+    p-value has Bonferroni's correction for ten degrees.
     """
     L = problem.Y.shape[2]
     round_off = problem.level(ROUND_OFF) + TINY
@@ -43,7 +44,7 @@ def shows_on_clock(problem: Problem) -> Array:
     """
     lower = MapEstimate.at_clock(replace(problem, K=problem.K - 1))
     curve = lower.curve.divided_by(lower.sigma)
-    return lack_of_fit(curve.R, curve.t, lower.K, 1)[:, 0] < P_VALUE
+    return higher_degree_tests(curve.R, curve.t, lower.K, 1)[:, 0] < P_VALUE
 
 
 def p_value_of_higher_degrees(problem: Problem, curve: Curve, highest: int) -> Array:
@@ -54,4 +55,6 @@ def p_value_of_higher_degrees(problem: Problem, curve: Curve, highest: int) -> A
     inexact = curve.channel_rss > ROUND_OFF**2 * problem.power
     curve = curve.divided_by(np.where(inexact, np.sqrt(curve.channel_rss), np.inf))
     R = normal_residual(curve) if problem.blind else curve.R
-    return lack_of_fit(R, curve.t, problem.K, highest + 1 - problem.K).min(axis=1, initial=1)
+    return higher_degree_tests(R, curve.t, problem.K, highest + 1 - problem.K).min(
+        axis=1, initial=1
+    )

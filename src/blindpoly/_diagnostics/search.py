@@ -7,11 +7,12 @@ import numpy as np
 from .._numerics.least_squares import best_fit_from, unbeatable_rss
 from .._paper.metrics import align
 from .._paper.regression import Curve
-from .._problem import CLOSE, Claim, Finding, Problem, Solution, Status
+from .._problem import Claim, Finding, Problem, Solution, Status
 from .._support.arrays import Array
 from .._support.batch import among
 
 POOR_FIT = 5  # times the RMS residual of the best fit: an answer that leaves more has failed; tuned
+SAME_X = 1e-6  # in t: two searches that end at one minimum agree to this
 
 
 def reported_failure(problem: Problem, solution: Solution) -> Iterator[Finding]:
@@ -37,5 +38,5 @@ def far_from_best_fit(problem: Problem, solution: Solution) -> Iterator[Finding]
 def _is_beaten(problem: Problem, curve: Curve) -> Array:
     """Return whether a different x fits far better."""
     best = best_fit_from(problem, curve.t)
-    different = np.std(align(curve.t, best.t) - best.t, axis=1) > CLOSE
+    different = np.std(align(curve.t, best.t) - best.t, axis=1) > SAME_X
     return different & (curve.rss > POOR_FIT**2 * best.rss)

@@ -83,6 +83,6 @@ def check_rows(data: Data, degree: int) -> None:
 
 
 def threads(workers: Any) -> int:
-    valid = isinstance(workers, int) and (workers > 0 or workers == -1)
+    valid = isinstance(workers, int | np.integer) and (workers > 0 or workers == -1)
     require(valid, "workers must be ≥ 1 or -1")
-    return workers if workers > 0 else os.cpu_count() or 1
+    return int(workers) if workers > 0 else os.cpu_count() or 1

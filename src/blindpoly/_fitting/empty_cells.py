@@ -17,6 +17,7 @@ from .._support.arrays import TINY, Array, dot, ratio
 from .arguments import Data
 
 BRANCH_MARGIN = 5**2  # χ² by which a row's place must beat the others: five standard deviations
+NO_INFORMATION = 1e-20  # share of a full row's: what round-off leaves in the slope of a constant
 
 
 def fit_with_empty_cells(fit: Callable[[Data], Fit], data: Data) -> Fit:
@@ -28,6 +29,7 @@ def fit_with_empty_cells(fit: Callable[[Data], Fit], data: Data) -> Fit:
         result = fit(data._replace(Y=Y).only(placed))
 
     # An imputed cell has no residual, so the fit has underestimated the noise by their share.
+    # Each row has L − 1 degrees of freedom. At least one is taken to be left, even if L = 1.
     freedom = placed.sum() * (Y.shape[2] - 1) or 1
     observed = max(1 - np.isnan(data.Y[0, placed]).sum() / freedom, 1 / freedom)
     x = data.known[None].copy()
@@ -55,7 +57,7 @@ def _impute(data: Data, first: Fit) -> tuple[Array, Array]:
         decided = (margin[0] > BRANCH_MARGIN) | (data.nominal is not None)
         D = slopes(model, t[:, rows])[0]
         information[rows] = ratio(dot(D * columns, D), dot(D, D)) * decided
-    information[information < EXACT**2] = 0
+    information[information < NO_INFORMATION] = 0
     if count_anchors(data.known[data.complete]) >= 2:  # then x is in the units of `known`
         rows = partial & np.isfinite(data.known)
         t[:, rows] = (data.known[rows] - centre) / width

@@ -1,4 +1,8 @@
-"""There is one way through `fit`: arguments → solve → diagnose → units."""
+"""There is one way through `fit`: arguments → solve → diagnose → units.
+
+Before the units are put back, the solution learns which trials are misfits. Only `auto` uses that:
+it returns the clock for those, and saves its costly sampling for the others.
+"""
 
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor

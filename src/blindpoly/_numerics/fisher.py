@@ -23,6 +23,8 @@ from .._problem import ROUND_OFF, Problem, Solution, count_anchors
 from .._support.arrays import BLOCK_ROWS, EPS, Array, centred, dot, half_width, project_out, ratio
 from .._support.batch import Batch
 
+RIDGE = 1e-13  # just above round-off: keeps S definite along shift and scale
+
 
 @dataclass(frozen=True)
 class Covariance(Batch):
@@ -69,7 +71,7 @@ class Information:
         self.D *= self.scale[..., None]
         ZZ = sum(Z.mT @ Z for Z in self._blocks_of_Z())
         self.identity = np.eye(self.Q.shape[2] * self.D.shape[2])
-        self.S = (1 + ROUND_OFF) * self.identity - ZZ  # definite even along shift and scale
+        self.S = (1 + RIDGE) * self.identity - ZZ
 
     def score(self, R: Array) -> Array:
         """Return M^−½ times the gradient of the log likelihood, given the residual."""
@@ -103,7 +105,7 @@ class Information:
         blocks_of_H = (Z @ root for Z in self._blocks_of_Z())
         leverage = np.concatenate([dot(H, H) for H in blocks_of_H], axis=1)
         weights = 1 + leverage - dot(self.Q, self.Q)
-        ZZ = (1 + ROUND_OFF) * self.identity - self.S
+        ZZ = (1 + RIDGE) * self.identity - self.S
         ZH = (ZZ @ root).reshape(B, K, self.D.shape[2], -1)
         in_span = self.D.mT @ (weights[..., None] * self.D) - np.sum(ZH @ ZH.mT, axis=1)
         return dot(self.span @ in_span, self.span)
@@ -157,7 +159,8 @@ def residual_freedom(curve: Curve, known: Array) -> int:
 def bound(x: Array, Y: Array, K: int, sigma: Array, known: Array, tau: float = np.inf) -> Array:
     """Return the least RMS of ‖x̂ − x‖ after alignment, from the clean truth and a mask of rows.
 
-    That is √tr A⁻¹: the Bayesian bound, or with no τ the Cramér–Rao bound for an unbiased solver.
+    That is √tr A⁻¹. With no τ it is the Cramér–Rao bound for an unbiased solver. With τ it is the
+    Bayesian bound, except that F is taken at the true x and not averaged over the prior.
     """
     held = known & (known.sum() > 2 or tau < np.inf)  # with no prior, two fix only shift and scale
     covariance = Information(regress(x, Y, K), x, held, sigma[:, None], tau).covariance()

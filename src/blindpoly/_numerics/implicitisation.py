@@ -12,16 +12,17 @@ Scaling a row changes none of this. So each is scaled to norm 1, which keeps mos
 
 import numpy as np
 
-from .._problem import CLOSE, Problem
+from .._problem import Problem
 from .._support.arrays import Array, centred, column_squares, dot, left_singular, qr, ratio
 
 # Near a cusp, a row fits both sides almost equally well. Only a residual this small, relative to Y,
 # shows that every row is on the right side. Tuned.
 CUSP_PRECISION = 1e-14
+MAX_IMPLICIT_ERROR = 1e-6  # of F on the scaled rows: more than round-off leaves in exact data
 
 
 def can_implicitise(problem: Problem) -> Array:
-    """Return whether the rows fix one curve. By Bézout, two curves of degree d share d² points."""
+    """Return whether there are rows enough. Two curves of degree d share at most d² (Bézout)."""
     d = problem.K - 1
     return (problem.rank >= 2) & (problem.distinct >= max(d**2, 2 * d + 1))
 
@@ -46,7 +47,7 @@ def may_be_exact(problem: Problem) -> Array:
     if not 2 <= problem.Y.shape[2] < problem.K:
         return problem.beyond_rank(problem.K - 1) <= problem.exact
     monomials = _monomials(problem.U[:, :, :2], problem.K - 1)[0]
-    return ~can_implicitise(problem) | (_implicit_equation(monomials)[1] < CLOSE)
+    return ~can_implicitise(problem) | (_implicit_equation(monomials)[1] < MAX_IMPLICIT_ERROR)
 
 
 def _monomials(U: Array, d: int) -> tuple[Array, Array]:

@@ -25,7 +25,7 @@ TRIAL_BUDGET = 25  # iterations that every start gets before the best one goes o
 def least_squares(
     problem: Problem, budget: int = SIDE_BUDGET, random: int = 0, seed: int = 0
 ) -> Solution:
-    """Give each start this budget of iterations, and add so many random starts."""
+    """Search with this budget of iterations. `random` starts join the others, if those run."""
     if not problem.blind:  # ordinary regression
         x = np.tile(problem.known, (len(problem.Y), 1))
         return Solution(x, on_grid=True, x_std=np.zeros_like(x), claim=Claim.LEAST_SQUARES)
@@ -34,7 +34,8 @@ def least_squares(
     # An exact answer of the closed form is left alone. One from implicitisation lacks digits.
     exact = problem.determined & (best.objective <= problem.exact) & ~problem.held.any()
     floor = np.where(problem.determined, best.floor, problem.level(CUSP_PRECISION))
-    best = minimise(replace(best, finished=exact | ~found, floor=floor), budget)
+    skipped = exact | ~found
+    best = minimise(replace(best, finished=skipped, floor=floor), budget)
 
     rss = np.where(found, best.objective, np.inf)
     doubtful = np.flatnonzero(rss > unbeatable_rss(problem))

@@ -26,8 +26,8 @@ def normal_residual(curve: Curve) -> Array:
     return np.subtract(curve.R, D, out=D)
 
 
-def lack_of_fit(R: Array, t: Array, K: int, most: int) -> Array:
-    """Return the p-values (B, most) for 1, 2, … more degrees in t, given the residual of K terms.
+def higher_degree_tests(R: Array, t: Array, K: int, most: int) -> Array:
+    """Return the p-values (B, most) of F tests for 1, 2, … more degrees in t than K terms have.
 
     Correlated channels count as fewer, by Box's approximation tr(Σ)²/tr(Σ²). A test that would
     leave no degree of freedom gives 1.

@@ -8,7 +8,7 @@ Equation    What                                    Function
 ==========  ======================================  ================================
 (1)–(4)     the Vandermonde matrix V(x)             `model.vandermonde`
 after (4)   W for a given x                         `regression.regress`
-(5)         Y = V(x)W, sampled with a jitter        `scenario.Scenario.draw`
+(5)         Y = V(x)W                               `scenario.Scenario.draw`
 (6)–(9)     Theorem 1: V(x)T = V(t0 + t1·x)         `model.pascal`
 (10), (11)  selection sampling                      `selection.select`
 (12)        alternating minimisation                `alternating.alternate`
@@ -21,6 +21,10 @@ Appendix    its gradient                            `scp.subspace_gradient`
 Section 4   the truncated Gaussian jitter           `clocks.paper`
 (19)        the error modulo Pascal (PNE)           `metrics.pne`
 ==========  ======================================  ================================
+
+For a first reading, `model`, `scp`, `selection`, `alternating` and `metrics` are enough.
+`regression` and `projection` are the two half steps of (12). The other files draw the experiment of
+Section 4, and variations of it.
 
 Examples
 --------

@@ -30,7 +30,7 @@ def clock(distribution: Distribution) -> Distribution:
 
 @clock
 def paper(p: Array) -> Array:
-    """Gaussian, truncated at one standard deviation."""
+    """Gaussian, truncated at one standard deviation, which we take the paper's δT/2 to be."""
     return quantile(TAIL + (1 - 2 * TAIL) * p)
 
 

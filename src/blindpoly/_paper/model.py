@@ -1,4 +1,4 @@
-"""The paper's matrices V, D and T. Arrays may have leading batch axes throughout the package."""
+"""The paper's matrices V, D and T."""
 
 from math import comb
 

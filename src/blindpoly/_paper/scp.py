@@ -3,7 +3,7 @@
 Without noise, V(x) and Y have the same column space. With U a basis of it and P = I − UUᵀ, the
 true x minimises f(x) = ½‖PV(x)‖². Iteration r linearises f at x, finds the minimiser x̂ of that
 plane in the trust region ‖x̂ − x‖_p ≤ √ρ(r), and keeps the best point αx + (1 − α)x̂ between them.
-The paper leaves ρ open. Here √ρ(r) = radius·decay^r.
+The paper leaves ρ open. Here √ρ(r) = radius·decay^r, and α may also be 0 or 1.
 """
 
 from math import comb

@@ -46,6 +46,7 @@ def solve(problem: Problem, options: Options) -> Solution:
     exact = part.fits_exactly(plain.fitted(part))
     if exact.sum() == len(problem.Y):
         return plain
+    # The batch is mixed. Give the exact trials the fields that the others have, and join the two.
     plain = replace(plain, x_std=standard_deviations(part, plain), noise=np.ones_like(part.power))
     return _with_prior(problem, options).with_trials(candidates[exact], plain.take(exact))
 
@@ -71,7 +72,8 @@ def _with_prior(problem: Problem, options: Options) -> Solution:
     blind = replace(_without_redundant_channels(problem), known=np.full_like(problem.known, np.nan))
     # 2. Regress on the clock. Leave it for the MAP estimate as far as the evidence favours that.
     clock = MapEstimate.at_clock(blind)
-    posterior = estimate_jitter(blind, clock, given_tau, second_start, not options.warp, budget)
+    may_drift = not options.warp
+    posterior = estimate_jitter(blind, clock, given_tau, second_start, may_drift, budget)
     # 3. Look for a warp. Rows on a wrong branch bend x too, so skip the trials that may have some.
     multimodal = is_multimodal(posterior.mode)
     posterior, warped = detect_warps(blind, clock, posterior, ~multimodal & options.warp, budget)
@@ -88,7 +90,7 @@ def _with_prior(problem: Problem, options: Options) -> Solution:
         details={"warp_degree": warp_degree, "jitter": jitter * problem.clock_unit},
         curve=mode.curve,
         claim=Claim.LEAST_SQUARES,
-        noise=np.where(blind.power > 0, mode.sigma, np.inf),
+        noise=np.where(blind.power > 0, mode.sigma, np.inf),  # a zeroed channel gets no weight
         tau=mode.tau,
         note=np.where(warped, WARPED, ""),
         mode=mode,

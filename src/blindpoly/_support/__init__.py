@@ -1,1 +1,1 @@
-"""Helpers that know nothing of polynomials: arrays, batches of trials and checks of arguments."""
+"""Helpers that know nothing of polynomials: arrays, batches, and checks of arguments and data."""

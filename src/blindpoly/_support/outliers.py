@@ -13,6 +13,7 @@ SUPPORTING_GAP = 2  # ranges: another cell of the row this far out suggests a re
 CERTAIN_GAP = 1000  # ranges: a cell beyond such a gap is an outlier whatever else its row holds
 MAX_CODES = 3  # more different values than this beyond a gap are a second level of the signal
 TRIM = 8  # the range leaves out one value in so many at the far end, which may be outliers too
+MIN_ROWS = 8  # that it takes to tell a gap
 
 
 def find_outliers(Y: Array, gap: float = OUTLIER_GAP) -> Array:
@@ -51,5 +52,5 @@ def _upper_fence(ordered: Array, gap: float) -> Array:
     steps = np.diff(upper)
     ranges = upper[..., :-1] - ordered[..., N // TRIM, None]
     values_beyond = np.cumsum(steps[..., ::-1] > 0, axis=-1)[..., ::-1]
-    is_gap = (steps / gap > ranges) & (ranges > 0) & (values_beyond <= MAX_CODES) & (N >= TRIM)
+    is_gap = (steps / gap > ranges) & (ranges > 0) & (values_beyond <= MAX_CODES) & (N >= MIN_ROWS)
     return np.where(is_gap, upper[..., :-1], np.inf).min(axis=-1, initial=np.inf)
