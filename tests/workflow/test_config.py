@@ -34,7 +34,32 @@ def parse(name="a", **changes):
         ({"delta": ["nan"]}, "a.delta[0]"),
         ({"delta": []}, "a.delta"),
         ({"trials": True}, "a.trials"),
-        ({"trials": 1e12}, "trials: 200,000,000 shards"),
+        ({"trials": 1e12}, "200,000,000 jobs are past the limit"),
+        (
+            {
+                "solvers": {"name": "scp"}
+                | dict.fromkeys(["starts", "seed", "radius", "norm"], (*range(40),))
+            },
+            "2,560,000 jobs",
+        ),
+        (
+            {"delta": [*range(400)], "clock": {"name": "no.py:f", "a": [*range(400)]}},
+            "160,000 jobs",
+        ),
+        ({"basis": "furier"}, "a.basis[0]: unknown basis 'furier'; did you mean 'fourier'?"),
+        ({"basis": "fourier", "name": "paper"}, "'paper' draws polynomials"),
+        ({"noise": {"name": "student", "nu": 3}}, "student takes no options"),
+        ({"labels": {"spc": "SCP"}}, "labels: nothing here is named 'spc'"),
+        ({"labels": {"scp": "a\nb"}}, "a.labels.scp: must be one line"),
+        ({"solvers": ["scp", "auto"], "labels": {"scp": "auto"}}, "would look the same"),
+        *(
+            ({key: bad}, f"a.{key}")
+            for key in ("success", "timeout")
+            for bad in (0, "nan", "inf", True)
+        ),
+        ({"on_error": "skip"}, "a.on_error"),
+        ({"figure": "descent"}, "descent draws the cost of scp"),
+        ({"figure": "effort"}, "effort needs a solver with a number as its option grid"),
         ({"domain": [3, -3]}, "a.domain"),
         ({"clock": "quartz"}, "a.clock[0]: unknown clock 'quartz'; choose from paper, uniform"),
         ({"noise": "laplas"}, "a.noise[0]: unknown noise 'laplas'; did you mean 'laplace'?"),

@@ -113,14 +113,17 @@ def write(folder, files):
 
 def solve(study, span=(0, 2), *paths, check=True, **recipe):
     """Run one job of `mine.py:solve`, as the workflow does."""
-    cell = {"N": 9, "K": 3, "L": 3, "delta": 1}
+    cell = {"N": 9, "K": 3, "L": 3, "delta": 1, "basis": "polynomial"}
     (study / "results").mkdir(exist_ok=True)
     save_arrays(
-        study / "results/d.npz", generate_dataset.main({"scenario": cell, "seed": 1}, *span)
+        study / "results/d.npz",
+        generate_dataset.main({"scenario": cell, "functions": {}, "seed": 1}, *span),
     )
     (study / "results/d.record.json").write_text('{"read": {}}')
     code = [ROOT / "workflow", ROOT / "workflow/scripts", ROOT / "src", *paths]
-    recipe = json.dumps({"solver": "mine.py:solve", "options": {}} | recipe)
+    recipe = json.dumps(
+        {"solver": "mine.py:solve", "options": {}, "on_error": "stop", "timeout": None} | recipe
+    )
     return Project(study).call(
         *(sys.executable, "-Pm", "run_job", "store", "solve_trials", recipe),
         *("results/s.npz", "results/d.npz", "results/s.json"),

@@ -15,20 +15,25 @@ def choose_axes(summary: pd.DataFrame, x: str, y: str) -> tuple[pd.DataFrame, st
     """Keep x and y if both are swept. Else take the two keys or options that give most tiles."""
     if min(summary[x].nunique(), summary[y].nunique()) > 1:
         return summary, x, y
-    keys = list(dict.fromkeys([x, y, *drawing.SCENARIO_KEYS]))
-    table = summary
-    for name in drawing.numeric_options(summary):
-        if (split := drawing.split_option(table, name))[name].notna().all():
-            table = split
-            keys = [*keys, name]
+    options = drawing.numeric_options(summary)
 
     def worth(pair: tuple[str, str]) -> tuple[int, int]:
+        table = summary
+        for name in set(pair) & set(options):
+            table = drawing.split_option(table, name)
         return table.groupby(list(pair)).ngroups, sum(table[key].nunique() > 1 for key in pair)
 
+    keys = dict.fromkeys([x, y, *drawing.SCENARIO_KEYS, *options])
     x, y = max(combinations(keys, 2), key=worth)
     for name in sorted({x, y} - set(drawing.SCENARIO_KEYS)):
-        summary = drawing.split_option(summary, name)
+        summary = _as_axis(summary, name)
     return summary, x, y
+
+
+def _as_axis(table: pd.DataFrame, option: str) -> pd.DataFrame:
+    """A solver that lacks the option has the same tile at each of its values."""
+    table = drawing.split_option(table, option)
+    return drawing.level_over(table, option, table[option].dropna().unique())
 
 
 def tiles(
@@ -57,7 +62,7 @@ def tiles(
         axes.grid(visible=False)
         panels.append((axes, rows))
     figure.colorbar(
-        image, ax=figure.axes, label=drawing.AXIS_LABELS[metric], aspect=15 + 10 * height
+        image, ax=figure.axes, label=drawing.axis_label(metric), aspect=15 + 10 * height
     )
-    figure.suptitle(drawing.title(summary), fontsize="medium")
+    figure.suptitle(drawing.title(summary), fontsize="medium", wrap=True)
     return figure, panels

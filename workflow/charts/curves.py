@@ -1,7 +1,10 @@
 """Median PNE and success rate against whichever setting takes the most values.
 
-Under noise no trial succeeds, so the bounds and the uncorrected clock are drawn instead.
+Under noise the bounds and the uncorrected clock are drawn too. The success rate is then left out,
+unless the experiment has its own threshold.
 """
+
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -10,9 +13,11 @@ from matplotlib.figure import Figure
 
 from common import drawing
 from common.drawing import SCENARIO_KEYS, decibels, groups, split_option
-from common.package import DISTRIBUTIONS
+from common.package import BUILT_IN
+from common.store import SUCCESS
 
 MAX_PANELS = 24
+LOG_RANGE = 10  # a metric whose greatest median is this many times its least gets a log axis
 GUIDES = {
     "median_bound": ("Cramér–Rao bound", "--"),
     "median_bayes_bound": ("Bayesian bound", "-."),
@@ -21,21 +26,22 @@ GUIDES = {
 
 
 def draw(summary: pd.DataFrame, trials_path: str) -> Figure:
-    numbers = [key for key in SCENARIO_KEYS if key not in DISTRIBUTIONS]
+    numbers = [key for key in SCENARIO_KEYS if key not in BUILT_IN]
     tables = dict.fromkeys(numbers, summary)
     tables |= {name: split_option(summary, name) for name in drawing.numeric_options(summary)}
     if all(table[name].nunique() == 1 for name, table in tables.items()):
-        tables |= dict.fromkeys(DISTRIBUTIONS, summary)
+        tables |= dict.fromkeys(BUILT_IN, summary)
     x = max(tables, key=lambda name: tables[name][name].nunique())
     summary = tables[x]
-    distributions = [key for key in DISTRIBUTIONS if key != x]
+    summary = drawing.level_over(summary, x, sorted({summary[x].min(), summary[x].max()}))
+    functions = [key for key in BUILT_IN if key != x]
     facets = [key for key in numbers if key != x and summary.groupby(x)[key].nunique().max() > 1]
     lines = ["solver", "options"]
     noisy = np.isfinite(summary.snr_db).all()  # then each scenario has bounds of its own to show
     if len(groups(summary, lines)) > 1:
-        facets += distributions
-    elif noisy or len(groups(summary, distributions)) > 1 or len(groups(summary, facets)) > 6:
-        lines += distributions
+        facets += functions
+    elif noisy or len(groups(summary, functions)) > 1 or len(groups(summary, facets)) > 6:
+        lines += functions
     else:
         lines = facets
         facets = []
@@ -45,29 +51,34 @@ def draw(summary: pd.DataFrame, trials_path: str) -> Figure:
         for metric in _metrics(rows)
     ]
     shown = panels[:MAX_PANELS]
-    height = -(-len(shown) // 2)
+    per_scenario = len(_metrics(summary))
+    width = min(len(shown), 3 if per_scenario == 3 else 2)
+    height = -(-len(shown) // width)
     figure = Figure(figsize=(drawing.PAGE, 0.8 + 2.1 * height))
     for index, (label, rows, metric) in enumerate(shown, 1):
-        axes = figure.add_subplot(height, min(len(shown), 2), index, title=label)
+        axes = figure.add_subplot(height, width, index, title=label)
         _panel(axes, rows, x, lines, metric)
-    cut = f" (first {len(shown)} of {len(panels)} panels)" * (len(shown) < len(panels))
-    figure.suptitle(drawing.title(summary) + cut, fontsize="medium")
-    longest = max(len(label) for label, _ in groups(summary, lines))
-    drawing.legend_below(figure, columns=min(max(130 // (longest + 10), 1), 4))
+    drawing.finish(figure, summary, len(shown), len(panels))
     return figure
 
 
 def _metrics(table: pd.DataFrame) -> list[str]:
     own = [f"median_{name[5:]}" for name in table if name.startswith("mean_")]
     own = [name for name in own if name in table and not name.startswith("median_pne")]
-    if np.isinf(table.snr_db).all():
-        return ["median_pne", "success_rate", *own]
-    return ["median_pne", *["median_unaligned_pne"] * int(table.known.max() >= 2), *own]
+    exact = np.isinf(table.snr_db).all()
+    success = ["success_rate"] if exact or drawing.EXPERIMENT["success"] != SUCCESS else []
+    unaligned = ["median_unaligned_pne"] if table.known.max() >= 2 and not exact else []
+    return [
+        "median_pne",
+        *success,
+        *unaligned,
+        *(name for name in own if table[name].notna().any()),
+    ]
 
 
 def _panel(axes: Axes, table: pd.DataFrame, x: str, lines: list[str], metric: str) -> None:
     values = np.sort(table[x].dropna().unique())
-    if x in DISTRIBUTIONS or np.isinf(values).any():  # as with no noise: space the values evenly
+    if x in BUILT_IN or np.isinf(values).any():  # as with no noise: space the values evenly
         table = table.assign(
             **{x: table[x].map(dict(zip(values, range(len(values)), strict=True)))}
         )
@@ -77,18 +88,17 @@ def _panel(axes: Axes, table: pd.DataFrame, x: str, lines: list[str], metric: st
     elif len(values) <= 8 and x != "delta":
         axes.set_xticks(values)
     for label, rows in groups(table, lines):
-        if rows[x].isna().all():  # a solver without this option is a level line
-            rows = pd.concat([rows.assign(**{x: end}) for end in (table[x].min(), table[x].max())])
         rows = rows.sort_values(x)
-        if f"{metric}_low" in rows:
-            drawing.curve(axes, rows[x], rows, metric, label=label)
-        else:  # a researcher's own metric, which has no interval
-            axes.plot(rows[x], rows[metric], label=label)
-            axes.set_ylabel(metric.replace("_", " ", 1))
+        drawing.curve(axes, rows[x], rows, metric, label=label)
+    is_own = metric not in [*drawing.ERRORS, "success_rate"]
+    if is_own and 0 < LOG_RANGE * table[metric].min() < table[metric].max():
+        axes.set_yscale("log")
     if np.isfinite(table.snr_db).any() and metric == "median_pne":
         for _, rows in groups(table, [key for key in lines if key in SCENARIO_KEYS]):
-            rows = rows.dropna(subset=x).drop_duplicates(x).sort_values(x)
+            rows = rows.drop_duplicates(x).sort_values(x)
             for column, (label, dashes) in GUIDES.items():
                 level = decibels(rows[column].where(rows[column] > 0))
-                axes.plot(rows[x], level, linestyle=dashes, label=label, **drawing.GUIDE)
+                if np.isfinite(level).any():  # the bounds hold for polynomials only
+                    style: Any = drawing.GUIDE | {"marker": "_" if len(rows) == 1 else ""}
+                    axes.plot(rows[x], level, linestyle=dashes, label=label, **style)
     axes.set_xlabel(drawing.axis_label(x))

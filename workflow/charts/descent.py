@@ -7,18 +7,18 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from common import drawing
-from common.store import SUCCESS, load_table
+from common.store import load_table
 
 
 def draw(summary: pd.DataFrame, trials_path: str) -> Figure:
-    trials = drawing.split_option(
-        load_table(trials_path).query("solver == 'scp'"), "max_iterations"
-    )
-    trials = drawing.groups(
-        trials.dropna(subset="max_iterations"), ["options", *drawing.SCENARIO_KEYS]
-    )[0][1]
+    trials = load_table(trials_path).query("solver == 'scp'")
+    trials = drawing.split_option(trials, "max_iterations").dropna(subset="max_iterations")
+    _, trials = drawing.groups(trials, ["options", *drawing.SCENARIO_KEYS])[0]
     final = trials[trials.max_iterations == trials.max_iterations.max()]
-    outcomes = {"success": final.pne < SUCCESS, "collapse": final.status == "collapsed"}
+    success = final.pne < drawing.EXPERIMENT["success"]
+    outcomes = {"success": success, "collapse": final.status == "collapsed"}
+    if not any(matches.any() for matches in outcomes.values()):
+        outcomes = {"no success": ~success}
     figure = Figure(figsize=(drawing.PAGE, 2.6))
     cost, spread, error = figure.subplots(1, 3)
     for outcome, matches in outcomes.items():
@@ -27,8 +27,9 @@ def draw(summary: pd.DataFrame, trials_path: str) -> Figure:
             cost.plot(path.iterations, path.cost, label=f"{outcome} (trial {trial})")
             spread.plot(path.iterations, path.spread)
             error.plot(path.iterations, drawing.decibels(path.pne))
+    drawn = [outcome for outcome, matches in outcomes.items() if matches.any()]
     cost.set(ylabel="subspace cost f(x)", yscale="log")
-    spread.set(ylabel="spread of x (start = 1)", yscale="log")
+    spread.set(ylabel="spread of x (start = 1)", yscale="log" if "collapse" in drawn else "linear")
     error.set(ylabel="PNE (dB)")
     for axes in figure.axes:
         axes.set(xlabel="iterations", xscale="log")

@@ -9,18 +9,29 @@ from common import drawing
 
 
 def draw(summary: pd.DataFrame, trials_path: str) -> Figure:
-    summary = drawing.split_option(summary, "grid").dropna(subset="grid").sort_values("grid")
+    summary = drawing.split_option(summary, "grid")
+    summary = summary.assign(nodes=summary.median_iterations.where(summary.grid.notna()))
+    summary = drawing.level_over(summary, "grid", sorted({summary.grid.min(), summary.grid.max()}))
     figure = Figure(figsize=(drawing.PAGE, 2.8))
     error, nodes = figure.subplots(1, 2)
-    for label, rows in drawing.groups(summary, ["options", *drawing.SCENARIO_KEYS]):
-        drawing.curve(error, rows.grid, rows, "median_pne", label=label or "selection")
-        nodes.plot(rows.grid, rows.median_iterations)
+    for label, rows in drawing.groups(summary, ["solver", "options", *drawing.SCENARIO_KEYS]):
+        rows = rows.sort_values("grid")
+        label = label or drawing.tick_label(rows.solver.iloc[0])
+        drawing.curve(error, rows.grid, rows, "median_pne", label=label)
+        nodes.plot(rows.grid, rows.nodes.where(rows.nodes > 0))
         clock = drawing.decibels(rows.median_clock_pne)
         error.plot(rows.grid, clock, linestyle=":", label="uncorrected clock", **drawing.GUIDE)
-        patterns = [float(min(comb(int(G), rows.N.iloc[0]), 10**200)) for G in rows.grid]
-        nodes.plot(rows.grid, patterns, linestyle="--", label="patterns, C(G, N)", **drawing.GUIDE)
-    error.set(xlabel=drawing.AXIS_LABELS["grid"])
-    nodes.set(xlabel=drawing.AXIS_LABELS["grid"], ylabel="median nodes visited", yscale="log")
-    figure.suptitle(drawing.title(summary), fontsize="medium")
-    drawing.legend_below(figure, columns=3)
+        if rows.solver.iloc[0] == "selection" and rows.nodes.notna().all():
+            counts = [float(min(comb(int(G), rows.N.iloc[0]), 10**200)) for G in rows.grid]
+            nodes.plot(
+                rows.grid, counts, linestyle="--", label="patterns, C(G, N)", **drawing.GUIDE
+            )
+    error.set(xlabel=drawing.axis_label("grid"))
+    only_nodes = (summary.solver[summary.nodes > 0] == "selection").all()
+    counted = "median nodes visited" if only_nodes else "median iterations"
+    nodes.set(xlabel=drawing.axis_label("grid"), ylabel=counted, yscale="log")
+    if not (summary.nodes > 0).any():  # an own solver need not count them
+        nodes.remove()
+        error.set_subplotspec(figure.add_gridspec()[0])
+    drawing.finish(figure, summary)
     return figure

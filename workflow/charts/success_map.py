@@ -17,7 +17,7 @@ def draw(summary: pd.DataFrame, trials_path: str) -> Figure:
     summary, x, y = choose_axes(summary, "N", "L")
     figure, panels = tiles(summary, x, y, "success_rate", (0, 1), cmap="cividis", digits=".2f")
     for axes, rows in panels:
-        if (x, y) != ("N", "L") or rows.K.nunique() > 1:
+        if (x, y) != ("N", "L") or rows.K.nunique() > 1 or (rows.basis != "polynomial").any():
             continue
         K = rows.K.iloc[0]
         N = np.sort(rows.N.unique())

@@ -7,7 +7,7 @@ from functools import cached_property, partial
 from itertools import product
 from math import inf, prod
 from pathlib import Path
-from typing import Annotated, Any, Self, TypeVar, get_args
+from typing import Annotated, Any, Literal, Self, TypeVar, get_args
 
 from pydantic import (
     AfterValidator,
@@ -21,10 +21,12 @@ from pydantic import (
     model_validator,
 )
 
+from charts import check_needs
+
 from . import own
 from .inputs import files_of
 from .package import (
-    DISTRIBUTIONS,
+    BUILT_IN,
     KEYS,
     Scenario,
     check_scenario,
@@ -34,14 +36,17 @@ from .package import (
     spelt_number,
     suggest,
 )
-from .scenarios import DEFAULTS, SCENARIO_KEYS
-from .store import TAKEN
-from .variants import Variant, listed, read_variants
+from .scenarios import DEFAULTS, SCENARIO_KEYS, Functions
+from .store import SUCCESS, TAKEN
+from .variants import Variant, count_variants, listed, read_variants
 
 NAME = r"[A-Za-z0-9][A-Za-z0-9_.\-]{0,79}"
 FIGURES = sorted(path.stem for path in (Path(__file__).parents[1] / "charts").glob("[!_]*.py"))
 MAX_JOBS = 100_000  # shards to solve in one experiment
 SHARD_ENTRIES = 10**6  # of Y in one shard
+MAX_TIMEOUT = 10**6  # seconds: about the most that the system's timers take
+# A resolved config leaves these out when they have their defaults.
+OPTIONAL = ["basis", "inputs", "labels", "success", "on_error", "timeout"]
 
 
 class ConfigError(ValueError):
@@ -62,8 +67,15 @@ def _own_function(name: str, *arguments: str) -> str:
     return name
 
 
-def _value_of(key: str, value: Any) -> Any:
-    return _own_function(value, "p") if own.is_own(value) else checked(key, value)
+def _label(text: Any) -> str:
+    require(type(text) in (str, int, float), "must be text; put it in quotes")
+    require(str(text).strip() and str(text).isprintable(), "must be one line of text")
+    return str(text)
+
+
+def _in_order(entries: list[list[Variant]]) -> list[Variant]:
+    unique = {variant.spelling: variant for entry in entries for variant in entry}
+    return sorted(unique.values(), key=lambda variant: variant.order)
 
 
 def _metric(name: str) -> str:
@@ -93,8 +105,14 @@ Sweep = Annotated[Some[T], AfterValidator(lambda values: sorted(set(values)))]
 
 def _sweep(key: str) -> Any:
     """Return the type of one of a scenario's keys in the config."""
-    kind = str if key in DISTRIBUTIONS else Whole if get_args(KEYS[key].type)[0] is int else Real
-    return Sweep[Annotated[kind, AfterValidator(partial(_value_of, key))]]  # type: ignore
+    if key in BUILT_IN:
+        return Annotated[_entries(key), AfterValidator(_in_order)]
+    kind = Whole if get_args(KEYS[key].type)[0] is int else Real
+    return Sweep[Annotated[kind, AfterValidator(partial(checked, key))]]  # type: ignore
+
+
+def _entries(key: str) -> Any:
+    return Some[Annotated[Any, AfterValidator(partial(read_variants, key))]]
 
 
 class Strict(BaseModel):
@@ -104,7 +122,7 @@ class Strict(BaseModel):
 # K and L go together in a shape, which may have an N of its own. All other keys stand alone.
 _SHAPE: Any = {"K": (_sweep("K"), ...), "L": (_sweep("L"), ...), "N": (_sweep("N") | None, None)}
 _ALONE: Any = {
-    key: (_sweep(key), [DEFAULTS[key]] if key in DEFAULTS else ...)
+    key: (_sweep(key), Field([DEFAULTS[key]], validate_default=True) if key in DEFAULTS else ...)
     for key in SCENARIO_KEYS
     if key not in ("K", "L")
 }
@@ -112,15 +130,36 @@ Shape: Any = create_model("Shape", __base__=Strict, **_SHAPE)
 Sweeps: Any = create_model("Sweeps", __base__=Strict, **_ALONE)
 
 
+def _check_jobs(jobs: int) -> None:
+    advice = "sweep fewer values, or solve fewer trials"
+    require(jobs <= MAX_JOBS, f"{jobs:,} jobs are past the limit of {MAX_JOBS:,}; {advice}")
+
+
 class Experiment(Sweeps):
     shapes: Some[Shape]
     trials: Annotated[Whole, Field(ge=1)]
-    solvers: Some[Annotated[Any, AfterValidator(read_variants)]]
+    solvers: Some[Annotated[Any, AfterValidator(partial(read_variants, "solvers"))]]
     domain: tuple[Real, Real] = (-3.0, 3.0)
     shard_size: Annotated[Whole, Field(ge=1)] = 5000
     metrics: Annotated[list[Annotated[str, AfterValidator(_metric)]], BeforeValidator(listed)] = []  # noqa: RUF012
     figure: Annotated[str, AfterValidator(_figure)] = "curves"
     inputs: Annotated[list[Annotated[str, AfterValidator(_input)]], BeforeValidator(listed)] = []  # noqa: RUF012
+    labels: dict[str, Annotated[Any, AfterValidator(_label)]] = {}  # noqa: RUF012
+    success: Annotated[Real, Field(gt=0, allow_inf_nan=False)] = SUCCESS
+    on_error: Literal["stop", "count"] = "stop"
+    timeout: Annotated[Real, Field(gt=0, le=MAX_TIMEOUT)] | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _refuse_a_huge_sweep(cls, raw: Any) -> Any:
+        """Count the least number of jobs before anything is expanded, which could take hours."""
+        if not isinstance(raw, dict):
+            return raw
+        sweeps = [raw.get(key) for key in ["solvers", *_ALONE] if key != "N"]
+        shapes = [shape for shape in listed(raw.get("shapes")) if isinstance(shape, dict)]
+        sizes = [count_variants(shape | {"N": shape.get("N") or raw.get("N")}) for shape in shapes]
+        _check_jobs(prod(map(count_variants, sweeps)) * max(sizes, default=1))
+        return raw
 
     @field_validator("snr_db", mode="before")
     @classmethod
@@ -153,7 +192,24 @@ class Experiment(Sweeps):
             except ValueError as error:
                 raise ValueError(f"shapes: N = {N}, K = {K}, L = {L} cannot run: {error}") from None
             jobs += each * -(-self.trials // self.trials_in_a_shard(scenario))
-        require(jobs <= MAX_JOBS, f"trials: {jobs:,} shards are past the limit of {MAX_JOBS:,}")
+        _check_jobs(jobs)
+        return self
+
+    @model_validator(mode="after")
+    def _check_figure_and_labels(self) -> Self:
+        check_needs(self.figure, self.variants)
+        variants = [*self.variants, *self.functions]
+        options = [option for variant in variants for option in variant.given]
+        columns = [own.split(metric)[1] for metric in self.metrics]
+        typed = [*(v.name for v in variants), *self.metrics, *columns, *options, *SCENARIO_KEYS]
+        for name in self.labels:
+            require(
+                name in typed, f"labels: nothing here is named {name!r}; {suggest(name, typed)}"
+            )
+        for rivals in self.variants, *(getattr(self, key) for key in BUILT_IN):
+            names = {variant.name for variant in rivals}
+            texts = {self.labels.get(name, name) for name in names}
+            require(len(texts) == len(names), f"labels: two of {sorted(names)} would look the same")
         return self
 
     @property
@@ -163,7 +219,21 @@ class Experiment(Sweeps):
     @property
     def sweeps(self) -> dict[str, list[Any]]:
         """The values of each key but N, K and L."""
-        return {key: getattr(self, key) for key in SCENARIO_KEYS if key not in _SHAPE}
+        values = {key: getattr(self, key) for key in SCENARIO_KEYS if key not in _SHAPE}
+        return values | {key: [variant.spelling for variant in values[key]] for key in BUILT_IN}
+
+    @property
+    def functions(self) -> list[Variant]:
+        """The distributions and the bases."""
+        return [variant for key in BUILT_IN for variant in getattr(self, key)]
+
+    def own_functions(self, scenario: Scenario) -> Functions:
+        variants = {key: self._by_spelling[getattr(scenario, key)] for key in BUILT_IN}
+        return {key: (v.name, v.options) for key, v in variants.items() if own.is_own(v.name)}
+
+    @cached_property
+    def _by_spelling(self) -> dict[str, Variant]:
+        return {variant.spelling: variant for variant in self.functions}
 
     @property
     def scenarios(self) -> Iterator[Scenario]:
@@ -176,10 +246,9 @@ class Experiment(Sweeps):
         """The variant that the others are compared with."""
         return self.solvers[0][0]
 
-    @property
+    @cached_property
     def variants(self) -> list[Variant]:
-        unique = {(v.name, v.text): v for entry in self.solvers for v in entry}
-        return sorted(unique.values(), key=lambda variant: variant.order)
+        return _in_order(self.solvers)
 
     @cached_property
     def input_files(self) -> list[str]:
@@ -188,13 +257,8 @@ class Experiment(Sweeps):
     @property
     def own_parts(self) -> list[str]:
         """All that the experiment names as FILE.py:FUNCTION."""
-        distributions = [
-            distribution for key in DISTRIBUTIONS for distribution in getattr(self, key)
-        ]
-        solvers = [variant.name for variant in self.variants]
-        return sorted(
-            set(filter(own.is_own, [*distributions, *solvers, *self.metrics, self.figure]))
-        )
+        names = [variant.name for variant in [*self.variants, *self.functions]]
+        return sorted(set(filter(own.is_own, [*names, *self.metrics, self.figure])))
 
     def trials_in_a_shard(self, scenario: Scenario) -> int:
         return min(self.shard_size, max(SHARD_ENTRIES // (scenario.N * scenario.L), 1))
@@ -202,12 +266,16 @@ class Experiment(Sweeps):
     def resolved(self) -> dict[str, Any]:
         """The experiment as a config again, with its defaults filled in and its sweeps in order."""
         variants = sorted(self.variants, key=lambda variant: variant != self.baseline)
-        unused = set() if self.inputs else {"inputs"}
-        return self.model_dump(exclude={"shapes", "solvers", "figure", *unused}) | {
+        values = self.model_dump(exclude={"shapes", "solvers", "figure"})
+        values |= {
+            key: [v.entry if v.given else v.name for v in getattr(self, key)] for key in BUILT_IN
+        }
+        for key in OPTIONAL:
+            if values[key] == Experiment.model_fields[key].default:
+                del values[key]
+        return values | {
             "shapes": [dict(zip("NKL", size, strict=True)) for size in self.sizes],
-            "solvers": [
-                {"name": v.name} | {k: [x] for k, x in sorted(v.given.items())} for v in variants
-            ],
+            "solvers": [variant.entry for variant in variants],
         }
 
 
@@ -225,6 +293,15 @@ class Config(Strict):
         different = {str(name).lower() for name in experiments}
         require(len(different) == len(experiments), "two names differ only in letter case")
         return {str(name): experiment for name, experiment in experiments.items()}
+
+    @model_validator(mode="after")
+    def _check_paper(self) -> Self:
+        if paper := self.experiments.get("paper"):
+            is_polynomial = paper.sweeps["basis"] == ["polynomial"]
+            require(
+                is_polynomial, "the experiment 'paper' draws polynomials; give yours another name"
+            )
+        return self
 
     @property
     def own_parts(self) -> list[str]:
@@ -250,4 +327,4 @@ def parse_config(raw: Any) -> Config:
         model = Config if len(fault["loc"]) == 1 else Shape if len(fault["loc"]) > 3 else Experiment
         message = f"unknown key; {suggest(fault['loc'][-1], model.model_fields)}"
     key = "".join(f"[{part}]" if isinstance(part, int) else f".{part}" for part in fault["loc"])
-    raise ConfigError(f"{key[1:]}: {message}")
+    raise ConfigError(f"{key[1:]}: {message}" if key else message)

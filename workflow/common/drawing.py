@@ -1,7 +1,8 @@
 """What all figures share: the style, the labels, and saving without a date."""
 
+import math
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -9,14 +10,19 @@ import matplotlib.style
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 from numpy.typing import ArrayLike, NDArray
 
-from .package import atomic
+from .labels import OPTION, relabelled
+from .package import BUILT_IN, atomic
 from .scenarios import SCENARIO_KEYS as KEYS
-from .store import ADDED
+from .store import ADDED, SUCCESS
+from .style import OURS, own_style
 
-matplotlib.style.use(["default", Path(__file__).parents[1] / "style.mplstyle"])
+OWN_STYLE = own_style()
+matplotlib.style.use(["default", OURS, OWN_STYLE])
 
 COLUMN = 3.4  # widths in inches
 PAGE = 7.0
@@ -34,8 +40,12 @@ AXIS_LABELS = {
     "max_iterations": "iterations",
     "mean_pne": "mean PNE (dB)",
     "median_pne": "median PNE (dB)",
-    "success_rate": "success rate (PNE < 10⁻⁶)",
 }
+ERRORS = ["mean_pne", "median_pne", "median_unaligned_pne"]
+WITH_OPTIONS = ["options", *BUILT_IN]  # the columns whose text may hold options
+SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+# A job draws one experiment, so its labels and its threshold of success are set once, like a style.
+EXPERIMENT: dict[str, Any] = {"labels": {}, "success": SUCCESS}
 
 
 def decibels(pne: ArrayLike) -> NDArray[np.floating]:
@@ -45,7 +55,7 @@ def decibels(pne: ArrayLike) -> NDArray[np.floating]:
 
 def curve(axes: Axes, x: ArrayLike, rows: pd.DataFrame, metric: str, **style: Any) -> Any:
     """Draw a metric with its 95% interval as a band."""
-    scale: Any = decibels if metric.endswith("pne") else np.asarray
+    scale: Any = decibels if metric in ERRORS else np.asarray
     value, low, high = (scale(rows[metric + end]) for end in ("", "_low", "_high"))
     (line,) = axes.plot(x, value, **style)
     axes.fill_between(
@@ -56,7 +66,7 @@ def curve(axes: Axes, x: ArrayLike, rows: pd.DataFrame, metric: str, **style: An
         alpha=0.18,
         linewidth=0,
     )
-    axes.set_ylabel(AXIS_LABELS[metric])
+    axes.set_ylabel(axis_label(metric))
     if metric == "success_rate":
         axes.set_ylim(-0.04, 1.04)
     return line
@@ -71,11 +81,23 @@ def describe(values: Mapping[Any, Any]) -> str:
         "known": "{} known",
         "noise": "{} noise",
         "coefficients": "{} coefficients",
+        "basis": "{} basis",
         "solver": "{}",
         "options": "{}",
     }
-    parts = [forms.get(k, k + " = {}").format(v) for k, v in values.items() if v != ""]
-    return plain(", ".join(parts).replace("inf dB", "no noise"))
+    labels = EXPERIMENT["labels"]
+
+    def part(key: str, value: Any) -> str:
+        shown = relabelled(value, labels) if isinstance(value, str) else value
+        if key in labels:
+            return f"{labels[key]} = {value_text(shown)}"
+        if shown != value and key in BUILT_IN:  # the label says what it is
+            return shown
+        if key == "snr_db" and np.isinf(value):
+            return "no noise"
+        return forms[key].format(shown) if key in forms else f"{key} = {value_text(shown)}"
+
+    return plain(", ".join(part(key, value) for key, value in values.items() if value != ""))
 
 
 def plain(text: str) -> str:
@@ -84,11 +106,46 @@ def plain(text: str) -> str:
 
 
 def axis_label(key: str) -> str:
+    """Return the label of a setting, an option or a column of the summary."""
+    labels = EXPERIMENT["labels"]
+    average, _, metric = key.partition("_")
+    if key in labels:
+        return plain(labels[key])
+    if key == "success_rate":
+        return f"success rate (PNE < {_threshold_text(EXPERIMENT['success'])})"
+    if average == "median" and key not in AXIS_LABELS:
+        return plain(f"median {labels.get(metric, metric)}")
     return AXIS_LABELS.get(key, plain(key))
 
 
+def _threshold_text(value: float) -> str:
+    power = math.log10(value)
+    return (
+        "10" + f"{power:.0f}".translate(SUPERSCRIPTS)
+        if power < -2 and power.is_integer()
+        else f"{value:g}"
+    )
+
+
+def value_text(value: Any) -> str:
+    return value if isinstance(value, str) else f"{value:g}".replace("inf", "∞")
+
+
 def tick_label(value: Any) -> str:
-    return plain(value) if isinstance(value, str) else f"{value:g}".replace("inf", "∞")
+    return (
+        plain(relabelled(value, EXPERIMENT["labels"]))
+        if isinstance(value, str)
+        else value_text(value)
+    )
+
+
+def plain_log_ticks(axis: Axis) -> None:
+    """Label 1, 2 and 5 on a short logarithmic axis, where Matplotlib's labels would overlap."""
+    low, high = axis.get_view_interval()
+    if high < 30 * low:
+        axis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+        axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:.3g}"))
+        axis.set_minor_formatter(NullFormatter())
 
 
 def groups(table: pd.DataFrame, keys: Sequence[str]) -> list[tuple[str, pd.DataFrame]]:
@@ -111,19 +168,46 @@ def title(table: pd.DataFrame) -> str:
     return "; ".join(filter(None, [describe({key: table[key].iloc[0] for key in fixed}), trials]))
 
 
+def options_in(text: str) -> dict[str, str]:
+    return dict(re.findall(OPTION, text))
+
+
+def without_option(text: str, name: str) -> str:
+    return re.sub(rf" ?{OPTION}", lambda found: "" if found[1] == name else found[0], text).strip()
+
+
 def split_option(table: pd.DataFrame, name: str) -> pd.DataFrame:
-    """Move a numeric option out of the `options` text, into a column of its own."""
-    pattern = rf"(?<!\S){re.escape(name)}=(\S+)"
-    values = pd.to_numeric(table.options.str.extract(pattern)[0], errors="coerce")
-    rest = table.options.str.replace(pattern, "", regex=True).str.strip()
-    return table.assign(**{name: values}, options=rest.where(values.notna(), table.options))
+    """Move a numeric option of a solver, distribution or basis into a column of its own."""
+    for column in WITH_OPTIONS:
+        texts = table[column]
+        values = pd.to_numeric(texts.map(lambda text: options_in(text).get(name)), errors="coerce")
+        if values.notna().any():
+            rest = texts.map(lambda text: without_option(text, name)).where(values.notna(), texts)
+            return table.assign(**{name: values, column: rest})
+    return table.assign(**{name: np.nan})
 
 
 def numeric_options(table: pd.DataFrame) -> list[str]:
-    """Return the names of the solvers' options that can be an axis."""
-    names = {name for text in table.options for name in re.findall(r"(?<!\S)(\w+)=", text)}
-    free = sorted(names - set(table))
+    """Return the names of the options that can be an axis."""
+    texts = {text for column in WITH_OPTIONS for text in table[column]}
+    free = sorted({name for text in texts for name in options_in(text)} - set(table))
     return [name for name in free if split_option(table, name)[name].notna().any()]
+
+
+def level_over(table: pd.DataFrame, option: str, values: Iterable[Any]) -> pd.DataFrame:
+    """Repeat each row that lacks the option, such as a baseline's, at these values of it."""
+    repeated = list(values)
+    filled = [[value] if pd.notna(value) else repeated for value in table[option]]
+    return table.assign(**{option: filled}).explode(option).astype({option: table[option].dtype})
+
+
+def finish(figure: Figure, table: pd.DataFrame, shown: int = 0, panels: int = 0) -> None:
+    """Add the title, which says if only some panels are shown, and one legend for all panels."""
+    cut = f" (first {shown} of {panels} panels)" if shown < panels else ""
+    figure.suptitle(title(table) + cut, fontsize="medium", wrap=True)
+    labels = [label for axes in figure.axes for label in axes.get_legend_handles_labels()[1]]
+    longest = max(map(len, labels), default=0)
+    legend_below(figure, columns=min(max(130 // (longest + 10), 1), 4))
 
 
 def legend_below(figure: Figure, columns: int) -> None:
@@ -132,6 +216,13 @@ def legend_below(figure: Figure, columns: int) -> None:
     ]
     if entries := {label: handle for handle, label in found}:
         figure.legend(entries.values(), entries, loc="outside lower center", ncols=columns)
+
+
+def resized(figure: Figure) -> Figure:
+    """Give a built-in chart the size that the researcher's style asks for, if it does."""
+    if "figure.figsize" in OWN_STYLE:
+        figure.set_size_inches(OWN_STYLE["figure.figsize"])
+    return figure
 
 
 def save(figure: Figure, path: Path | str) -> None:

@@ -29,9 +29,10 @@ def provenance(experiment: str, solved_with: set[str]) -> dict[str, Any]:
     }
 
 
-def numerical_environment() -> dict[str, Any]:
+def numerical_environment(compiled: bool = True) -> dict[str, Any]:
     """Describe this process, once its numerical libraries are loaded."""
-    loaded = [name for name in ("numpy", "scipy", "numba", "llvmlite") if name in sys.modules]
+    names = ["numpy", "scipy", *(["numba", "llvmlite"] if compiled else [])]
+    loaded = [name for name in names if name in sys.modules]
     keys = ("internal_api", "version", "architecture")
     blas = [
         {key: pool.get(key) for key in keys}

@@ -6,6 +6,7 @@ code runs, so that they and the workflow's modules can have the same names.
 
 import inspect
 import re
+import signal
 import sys
 import traceback
 from collections.abc import Callable, Iterator
@@ -15,11 +16,11 @@ from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
 from importlib.util import module_from_spec, spec_from_loader
 from pathlib import Path
 from types import ModuleType
-from typing import Any
+from typing import Any, NoReturn
 
 from .package import require, suggest
 from .seeding import seed_globals
-from .tracking import places
+from .tracking import imports, places
 from .tracking.watch import WATCH
 
 Function = Callable[..., Any]
@@ -47,7 +48,7 @@ def load(name: str) -> Function:
         with WATCH.own_code(file, function):
             module = _execute(file.resolve(), folder)
     except (Exception, SystemExit) as error:
-        raise ValueError(f"{file} cannot be imported: {_explain(error)}") from None
+        raise ValueError(f"{file} cannot be imported: {explain(error)}") from None
     found = [key for key, value in vars(module).items() if callable(value)]
     require(function in found, f"{file} has no function {function!r}; {suggest(function, found)}")
     return getattr(module, function)
@@ -62,7 +63,15 @@ def running(name: str, where: Callable[[], str]) -> Iterator[Function]:
         with WATCH.own_code(*split(name)), _folder(file.resolve().parent).visible():
             yield function
     except (Exception, SystemExit) as error:
-        sys.exit(f"{name} failed on {where()}: {_explain(error, function)}")
+        sys.exit(f"{name} failed on {where()}: {explain(error, function)}")
+    except KeyboardInterrupt:
+        report_interruption(name, where())
+
+
+def report_interruption(name: str, where: str) -> NoReturn:
+    """End the job. A job's errors go to its log, so this speaks on the standard output."""
+    print(f"Interrupted: {name} was running on {where}.", flush=True)
+    sys.exit(128 + signal.SIGINT)
 
 
 def _neighbours(folder: Path) -> set[str]:
@@ -72,9 +81,10 @@ def _neighbours(folder: Path) -> set[str]:
     return names - sys.stdlib_module_names - {"blindpoly"}
 
 
-def _explain(error: BaseException, function: Function | None = None) -> str:
+def explain(error: BaseException, function: Function | None = None) -> str:
     """Return the error, and its traceback from the first line of the researcher's own code."""
-    frames = traceback.extract_tb(error.__traceback__)
+    every_frame = traceback.extract_tb(error.__traceback__)
+    frames = [frame for frame in every_frame if frame.filename != imports.__file__]
     ours = str(Path(__file__).resolve().parents[1])
     last = max((n for n, f in enumerate(frames) if f.filename.startswith(ours)), default=0)
     own = [f for f in frames[last:] if places.is_researchers_code(f.filename)]

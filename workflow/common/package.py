@@ -3,20 +3,28 @@
 The solvers take a while to import, so they load in the functions that need them.
 """
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
+from types import ModuleType
 from typing import Any
 
 import numpy as np
 
 from blindpoly._paper.distributions import DISTRIBUTIONS
 from blindpoly._paper.metrics import align
-from blindpoly._paper.scenario import Scenario, checked_draws
-from blindpoly._paper.simulate import KEYS, check_scenario, checked, faults_of_distributions
+from blindpoly._paper.scenario import Scenario, checked_values
+from blindpoly._paper.simulate import (
+    BUILT_IN,
+    KEYS,
+    check_scenario,
+    checked,
+    faults_of_distributions,
+)
 from blindpoly._support.arrays import Array
 from blindpoly._support.checks import require, spelt_number, suggest
 from blindpoly_cli.files import atomic, exact_floats, inert, write
 
 __all__ = [
+    "BUILT_IN",
     "DISTRIBUTIONS",
     "KEYS",
     "Array",
@@ -25,7 +33,7 @@ __all__ = [
     "atomic",
     "check_scenario",
     "checked",
-    "checked_draws",
+    "checked_values",
     "exact_floats",
     "faults_of_distributions",
     "inert",
@@ -44,10 +52,20 @@ def solver_options(name: str, given: Mapping[str, Any]) -> tuple[dict[str, Any],
     return options.model_dump(exclude_unset=True), options.model_dump()
 
 
-def check_own_options(function: Callable[..., Any], name: str, given: Mapping[str, Any]) -> None:
-    from blindpoly._fitting.own_function import check_options
+def own_function() -> ModuleType:
+    """Return the module that says how `fit` calls a researcher's solver."""
+    from blindpoly._fitting import own_function
 
-    check_options(function, name, given)
+    return own_function
+
+
+def in_frame_of_fit(x: Array, Y: Array, nominal: Array, known: Array) -> Array:
+    """Shift and scale one trial's x as `fit` would."""
+    from blindpoly._fitting.arguments import Data
+    from blindpoly._fitting.units import fix_frame
+
+    origin, offsets = fix_frame(x[None], Data(Y[None], nominal[None], known, np.arange(len(x))))
+    return (origin + offsets)[0]
 
 
 def check_shape(scenario: Scenario, solvers: list[tuple[str, dict[str, Any]]]) -> None:
@@ -62,11 +80,13 @@ def check_shape(scenario: Scenario, solvers: list[tuple[str, dict[str, Any]]]) -
         )
 
 
-def bounds(scenario: Scenario, x: Array, clean: Array, sigma: Array) -> tuple[Array, Array]:
+def bounds(scenario: Scenario, x: Array, W: Array, sigma: Array) -> tuple[Array, Array]:
     """Return the least RMS error of an unbiased solver, and of one that may lean on the clock."""
+    if scenario.basis != "polynomial":
+        return np.full(len(x), np.nan), np.full(len(x), np.nan)
     if not sigma.any() or scenario.known == scenario.N:
         return np.zeros(len(x)), np.zeros(len(x))
     from blindpoly._numerics.fisher import bound
 
-    truth = x, clean, scenario.K, sigma, scenario.known_rows
+    truth = x, scenario.basis_at(x) @ W, scenario.K, sigma, scenario.known_rows
     return bound(*truth), bound(*truth, scenario.jitter) if scenario.jitter else np.zeros(len(x))

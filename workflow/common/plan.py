@@ -14,14 +14,14 @@ from typing import Any, NamedTuple
 from . import outside, own
 from .config import Config, Experiment
 from .digest import digest
-from .package import DISTRIBUTIONS, Scenario
+from .package import Scenario
 from .recipes import kept_recipe, present
-from .scenarios import DEFAULTS, labels, spell
-from .shards import Shard, Store
-from .tracking.places import ROOT
+from .scenarios import DEFAULTS, Functions, labels, spell
+from .shards import Shard, Store, times_of
+from .store import FAILURE_RATES
+from .style import style_recipe
 from .variants import Variant
 
-STYLE = digest((ROOT / "workflow/style.mplstyle").read_text("utf-8"))
 FRESH = "_verify"  # the folder in results/ in which `verify` solves again
 STORES = ["_store", f"{FRESH}/_store"]
 
@@ -31,6 +31,7 @@ class Row(NamedTuple):
 
     variant: Variant
     scenario: Scenario
+    functions: Functions
     name: str
     shards: list[Shard]
 
@@ -94,7 +95,7 @@ class Plan:
         recipes: dict[str, Any] = {"_notebooks/run": {}}  # never recorded, so it always reruns
         data = {"data": digest(outside.CHECKSUMS)}
         recipes |= {f"_outside/{study}": data | {"study": study} for study in outside.STUDIES}
-        recipes["_outside/picture"] = data | {"style": STYLE}
+        recipes["_outside/picture"] = data | style_recipe()
         for name, experiment in self.experiments.items():
             recipes |= {f"{name}/{step}": r for step, r in self._recipes(name, experiment).items()}
         return recipes
@@ -111,16 +112,23 @@ class Plan:
     def _rows(self, experiment: Experiment, store: Store) -> Iterator[Row]:
         names = {scenario: self._draws(scenario, experiment) for scenario in experiment.scenarios}
         for variant in experiment.variants:
-            recipe = _solver(variant) | _inputs(experiment, [variant.name])
+            recipe = _solver(variant, experiment) | _inputs(experiment, [variant.name])
             solver = _register(self.solvers, variant.name, recipe)
             for scenario, draws in names.items():
                 size = experiment.trials_in_a_shard(scenario)
                 shards = store.shards(draws, solver, experiment.trials, size)
-                yield Row(variant, scenario, f"{draws}/{solver}", shards)
+                yield Row(
+                    variant,
+                    scenario,
+                    experiment.own_functions(scenario),
+                    f"{draws}/{solver}",
+                    shards,
+                )
 
     def _draws(self, scenario: Scenario, experiment: Experiment) -> str:
-        recipe = {"scenario": asdict(scenario), "seed": self.config.seed}
-        recipe |= _inputs(experiment, [getattr(scenario, key) for key in DISTRIBUTIONS])
+        functions = experiment.own_functions(scenario)
+        recipe = {"scenario": asdict(scenario), "functions": functions, "seed": self.config.seed}
+        recipe |= _inputs(experiment, [name for name, _ in functions.values()])
         return _register(self.draws, spell(labels(scenario)).replace("=", ""), recipe)
 
     def _recipes(self, name: str, experiment: Experiment) -> dict[str, Any]:
@@ -131,31 +139,54 @@ class Plan:
             records = [kept_recipe(f"{name}/{step}").as_posix() for step in steps]
             return {"after": digest(*(recipes[step] for step in steps)), "follows": records}
 
-        shared = {
+        shared: dict[str, Any] = {
             "trials": experiment.trials,
             "metrics": {own.split(metric)[1]: metric for metric in experiment.metrics},
             "rows": [row.describe() for row in self.rows[name]],
+            "unused": _unused_columns(experiment),
         }
         alone = {name.removeprefix(f"{FRESH}/"): experiment.resolved()}
         recipes["score"] = shared | {
             "config": {"seed": self.config.seed, "experiments": alone},
             "solvers": [
-                _solver(variant) | {"text": variant.text} for variant in experiment.variants
+                _solver(variant, experiment) | {"text": variant.text}
+                for variant in experiment.variants
             ],
             "inputs": experiment.input_files,
         }
         baseline = [experiment.baseline.name, experiment.baseline.text]
-        recipes["summarise"] = shared | {"baseline": baseline} | following("score")
+        shown = {"labels": _labels(experiment), "success": experiment.success}
+        recipes["summarise"] = shared | shown | {"baseline": baseline} | following("score")
         recipes["judge"] = following("summarise")
-        recipes["plot"] = {"chart": experiment.figure, "style": STYLE} | following("summarise")
+        chart = {
+            "chart": experiment.figure,
+            "metrics": list(shared["metrics"]),
+            "times": times_of(name),
+        }
+        recipes["plot"] = chart | shown | style_recipe() | following("summarise")
         if name == "paper":
             recipes["example"] = self.example.describe() | {"trials": experiment.trials}
-            recipes["plot_paper"] = {"style": STYLE} | following("summarise", "example")
+            recipes["plot_paper"] = shown | style_recipe() | following("summarise", "example")
         return recipes
 
 
-def _solver(variant: Variant) -> dict[str, Any]:
-    return {"solver": variant.name, "options": variant.options}
+def _solver(variant: Variant, experiment: Experiment) -> dict[str, Any]:
+    recipe: dict[str, Any] = {"solver": variant.name, "options": variant.options}
+    if own.is_own(variant.name):
+        recipe |= {"on_error": experiment.on_error, "timeout": experiment.timeout}
+    return recipe
+
+
+def _labels(experiment: Experiment) -> dict[str, str]:
+    """Return the labels, with each metric under the name of its column."""
+    columns = {metric: own.split(metric)[1] for metric in experiment.metrics}
+    return {columns.get(name, name): text for name, text in experiment.labels.items()}
+
+
+def _unused_columns(experiment: Experiment) -> list[str]:
+    """A table has these columns only if its experiment uses their keys."""
+    unused = ["basis"] if experiment.sweeps["basis"] == [DEFAULTS["basis"]] else []
+    return unused + (FAILURE_RATES if experiment.on_error == "stop" else [])
 
 
 def _inputs(experiment: Experiment, parts: list[str]) -> dict[str, Any]:

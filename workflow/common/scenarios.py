@@ -1,6 +1,6 @@
 """A scenario has one value for each key of an experiment that can be swept."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import MISSING, replace
 from functools import partial
@@ -9,11 +9,12 @@ from typing import Any
 import numpy as np
 
 from . import own
-from .package import DISTRIBUTIONS, KEYS, Array, Scenario, checked_draws, faults_of_distributions
+from .package import KEYS, Array, Scenario, checked_values, faults_of_distributions
 from .seeding import global_state, seed_globals
 
 SCENARIO_KEYS = [key for key in KEYS if key not in ("low", "high")]  # the domain cannot be swept
 DEFAULTS = {key: KEYS[key].default for key in SCENARIO_KEYS if KEYS[key].default is not MISSING}
+Functions = dict[str, tuple[str, dict[str, Any]]]  # from a key to FILE.py:FUNCTION and its options
 
 
 def labels(scenario: Scenario) -> dict[str, Any]:
@@ -26,19 +27,21 @@ def spell(values: Mapping[str, Any]) -> str:
     return " ".join(f"{key}={value}".removesuffix(".0") for key, value in shown.items())
 
 
-def with_own_distributions(scenario: Scenario, trials: str) -> Scenario:
-    """Return the scenario with each `FILE.py:FUNCTION` replaced by that function."""
+def with_own_functions(scenario: Scenario, functions: Functions, trials: str) -> Scenario:
+    """Return the scenario with the researcher's distributions and basis in place of their names."""
 
-    def apply(key: str, p: Array) -> Array:
-        with own.running(
-            getattr(scenario, key), lambda: f"{spell(labels(scenario))}, {trials}"
-        ) as distribution:
-            return _repeatably(lambda p: checked_draws(key, distribution(p.copy()), p), p)
+    def apply(key: str, values: Array, *K: int) -> Array:
+        name, options = functions[key]
 
-    distributions: Any = {
-        key: partial(apply, key) for key in DISTRIBUTIONS if own.is_own(getattr(scenario, key))
-    }
-    return replace(scenario, **distributions)
+        with own.running(name, lambda: f"{spell(labels(scenario))}, {trials}") as function:
+
+            def call(values: Array) -> Array:
+                return checked_values(key, function(values.copy(), *K, **options), values.shape + K)
+
+            return _repeatably(call, values)
+
+    changes: Any = {key: partial(apply, key) for key in functions}
+    return replace(scenario, **changes)
 
 
 def _repeatably(distribution: Callable[[Array], Array], p: Array) -> Array:
@@ -56,10 +59,13 @@ def _repeatably(distribution: Callable[[Array], Array], p: Array) -> Array:
     return np.concatenate([seeded(trial[None]) for trial in p])
 
 
-def warnings_of_distributions(scenarios: list[Scenario]) -> Iterator[str]:
+def warnings_of_distributions(scenarios: Iterable[tuple[Scenario, Functions]]) -> Iterator[str]:
     """Try each own distribution on each shape. If one raises, its job will report that."""
-    different = {(c.N, c.K, c.L, *(getattr(c, key) for key in DISTRIBUTIONS)): c for c in scenarios}
-    for scenario in different.values():
+    different = {
+        (scenario.N, scenario.K, scenario.L, repr(functions)): (scenario, functions)
+        for scenario, functions in scenarios
+    }
+    for scenario, functions in different.values():
         with suppress(SystemExit):
-            for key, fault in faults_of_distributions(with_own_distributions(scenario, "")):
+            for key, fault in faults_of_distributions(with_own_functions(scenario, functions, "")):
                 yield f"the {key} {getattr(scenario, key)} {fault}"

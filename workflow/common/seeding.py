@@ -7,11 +7,16 @@ from typing import Any
 import numpy as np
 
 
-def seed_globals(*key: Any) -> None:
-    """Seed both generators, each in its own way, from values that name a trial or a step."""
+def seeds_of(*key: Any) -> tuple[list[int], bytes]:
+    """Return a seed for `np.random` and one for `random`, from values that name a trial or step."""
     words = np.frombuffer(hashlib.sha256(repr(key).encode()).digest(), "<u4")
-    np.random.seed(words[:4])  # noqa: NPY002
-    random.seed(words[4:].tobytes())
+    return words[:4].tolist(), words[4:].tobytes()
+
+
+def seed_globals(*key: Any) -> None:
+    for_numpy, for_python = seeds_of(*key)
+    np.random.seed(for_numpy)  # noqa: NPY002
+    random.seed(for_python)
 
 
 def global_state() -> Any:

@@ -29,6 +29,10 @@ def time_of(path: str) -> str:
     return path.removesuffix(".npz") + ".json"
 
 
+def times_of(experiment: str) -> str:
+    return f"results/_timing/{experiment}.csv"
+
+
 class Shard(NamedTuple):
     """One solver's answers to the trials from `start` to `stop` − 1."""
 

@@ -12,14 +12,14 @@ from zipfile import BadZipFile
 
 import numpy as np
 
-from .package import DISTRIBUTIONS, atomic, exact_floats, inert, write
+from .package import BUILT_IN, atomic, exact_floats, inert, write
 from .scenarios import DEFAULTS, SCENARIO_KEYS
 
 if TYPE_CHECKING:
     import pandas as pd
 
 FORMAT_VERSION = 3
-SUCCESS = 1e-6  # a trial succeeds if its PNE is below this
+SUCCESS = 1e-6  # a PNE below this is round-off, and by default defines a success
 SAME_DATA = 1e-9  # two checksums may differ by this share, far more than round-off
 
 # A column never moves. Those of version 1 come first, then `format_version`, then these. An older
@@ -34,6 +34,9 @@ ADDED_TO_SUMMARY = [
     *(f"median_unaligned_pne{end}" for end in ("", "_low", "_high")),
 ]
 LATER = list(dict.fromkeys(["clock", "known", *ADDED_TO_TRIALS, *ADDED_TO_SUMMARY, *ADDED]))
+FAILURES = ["error", "timeout"]  # the statuses of a trial whose solver gave no answer
+FAILURE_RATES = [f"{status}_rate" for status in FAILURES]
+LATER += FAILURE_RATES
 SCORES = "trial pne status iterations residual coverage bound clock_pne jitter".split()  # noqa: SIM905
 # The names that a metric cannot have, as it would share a column of the trials or the summary.
 TAKEN = {"solver", "options", "format_version", *SCENARIO_KEYS, *SCORES, *ADDED_TO_TRIALS}
@@ -87,6 +90,10 @@ def save_table(
         text.detach()
 
 
+def columns_in_use(columns: Iterable[str], recipe: Mapping[str, Any]) -> list[str]:
+    return [name for name in columns if name not in recipe["unused"]]
+
+
 def load_table(path: str) -> "pd.DataFrame":
     import pandas as pd
 
@@ -99,7 +106,7 @@ def load_table(path: str) -> "pd.DataFrame":
     unmeasured = ADDED_TO_TRIALS if "trial" in table else ADDED_TO_SUMMARY
     absent = ADDED | dict.fromkeys(unmeasured if version == 1 else [], np.nan)
     table = table.assign(**{n: absent[n] for n in LATER if n in absent and n not in table})
-    for key in ["solver", "options", *DISTRIBUTIONS]:
+    for key in ["solver", "options", *BUILT_IN]:
         table[key] = table[key].replace({text: _as_typed(text) for text in table[key].unique()})
     return table
 

@@ -11,7 +11,7 @@ rule summarise_experiment:
     message:
         "Summarising {wildcards.experiment}"
     shell:
-        '"$PYTHON" -Pm run_job step summarise_experiment {input.recipe:q} {output.recipe:q}'
+        '"$PYTHON" -Pm start_job step summarise_experiment {input.recipe:q} {output.recipe:q}'
         " {input.trials:q} {output.tables:q} 2> {log:q}"
 
 
@@ -19,7 +19,7 @@ rule summarise_experiment:
 use rule summarise_experiment as summarise_and_compare with:
     output:
         tables=["results/{experiment}/summary.csv", "results/{experiment}/summary.tex"],
-        comparison="results/{experiment}/comparison.csv",
+        comparison=["results/{experiment}/comparison.csv", "results/{experiment}/comparison.tex"],
         recipe="results/{experiment}/recipes/summarise.json",
     wildcard_constraints:
         experiment="|".join(map(re.escape, plan.paired)) or "(?!)",  # which matches nothing
@@ -48,7 +48,7 @@ rule judge_claims:
     message:
         "Judging the claims with {wildcards.experiment}"
     shell:
-        '"$PYTHON" -Pm run_job step judge_claims {input.recipe:q} {output.recipe:q}'
+        '"$PYTHON" -Pm start_job step judge_claims {input.recipe:q} {output.recipe:q}'
         " {input.summary:q} {output.table:q} {output.page:q} {output.text:q} 2> {log:q}"
 
 
@@ -66,5 +66,5 @@ rule pick_example:
     message:
         "Picking the example trial"
     shell:
-        '"$PYTHON" -Pm run_job step pick_example {input.recipe:q} {output.recipe:q}'
+        '"$PYTHON" -Pm start_job step pick_example {input.recipe:q} {output.recipe:q}'
         " {input.covers:q} {output.example:q} 2> {log:q}"

@@ -20,19 +20,23 @@ os.environ.update(PYTHONUTF8="1")
 os.environ.update(PYTHONHASHSEED="0")  # so that a loop over a set of strings repeats
 os.environ.update(MPLBACKEND="agg")  # the caller's may need a screen, or Jupyter
 
+import start_job
 from common import internals, outside
 from common.scenarios import warnings_of_distributions
-from common.config import NAME, ConfigError, parse_config
+from common.config import NAME, parse_config
 from common.lock import hold_results
 from common.plan import FRESH, STORES, Plan
 from common.recipes import OFFERED, earlier_studies, offer_recipes
 from common.references import reference_of, to_verify
-from common.shards import DATASET, SHARD, record_of, time_of
+from common.replay import notices_of_failures
+from common.shards import DATASET, SHARD, record_of, time_of, times_of
+from common.style import own_style
 from common.upgrades import notice_of_upgrades
 
 try:
     settings = parse_config(config)
-except ConfigError as error:
+    own_style()
+except ValueError as error:
     print(f"Error in the config: {error}", file=sys.stderr)
     sys.exit(2)
 
@@ -50,9 +54,23 @@ os.environ.update(BLINDPOLY_PARTS=json.dumps(plan.config.own_parts))
 RECIPES = OFFERED  # a job on a cluster reads those that the main process wrote
 if MAIN:
     RECIPES = offer_recipes(plan.recipes, plan.notes, plan.now, DRY_RUN)
-    scenarios = [row.scenario for name in LISTED for row in plan.rows[name]]
+    scenarios = [(row.scenario, row.functions) for name in LISTED for row in plan.rows[name]]
     for warning in dict.fromkeys(warnings_of_distributions(scenarios)):
         print(f"Warning: {warning}.", file=sys.stderr)
+os.environ.pop(start_job.ADDRESS, None)  # it belongs to the run that started this one
+
+
+onstart:
+    solvers = {
+        variant.name for each in settings.experiments.values() for variant in each.variants
+    }
+    start_job.start_server(compiled=bool(solvers & {"scp", "selection"}))
+
+
+onsuccess:
+    for notice in notices_of_failures(LISTED):
+        print(f"Warning: {notice}", file=sys.stderr)
+
 
 FORMATS = ["pdf", "png"]
 PAPER_FIGURES = {
@@ -117,7 +135,7 @@ def products(names):
         figures = PAPER_FIGURES if name == "paper" else [f"studies/{name}"]
         files += expand("figures/{figure}.{format}", figure=figures, format=FORMATS)
         tables = ["trials.csv", "provenance.json", "summary.csv", "summary.tex"]
-        tables += ["comparison.csv"] * (name in plan.paired)
+        tables += ["comparison.csv", "comparison.tex"] * (name in plan.paired)
         tables += ["claims.md"] * (name in JUDGED)
         files += expand("results/{name}/{table}", name=name, table=tables)
     return files

@@ -11,5 +11,5 @@ rule generate_dataset:
     message:
         "Drawing {wildcards.draws}"
     shell:
-        '"$PYTHON" -Pm run_job store generate_dataset {params.recipe:q} {output.dataset:q}'
+        '"$PYTHON" -Pm start_job store generate_dataset {params.recipe:q} {output.dataset:q}'
         " {wildcards.start} {wildcards.stop} 2> {log:q}"

@@ -21,7 +21,7 @@ rule plot_paper:
     message:
         "Plotting the paper"
     shell:
-        '"$PYTHON" -Pm run_job step plot_paper {input.recipe:q} {output.recipe:q}'
+        '"$PYTHON" -Pm start_job step plot_paper {input.recipe:q} {output.recipe:q}'
         " {input.summary:q} {input.example:q} figures 2> {log:q}"
 
 
@@ -45,5 +45,5 @@ rule plot_experiment:
     message:
         "Plotting {wildcards.experiment}"
     shell:
-        '"$PYTHON" -Pm run_job step plot_experiment {input.recipe:q} {output.recipe:q}'
+        '"$PYTHON" -Pm start_job step plot_experiment {input.recipe:q} {output.recipe:q}'
         " {input.summary:q} {input.trials:q} {output.pdf:q} {output.png:q} 2> {log:q}"

@@ -8,7 +8,7 @@ rule score_trials:
         tables=[
             "results/{experiment}/trials.csv",
             "results/{experiment}/provenance.json",
-            "results/_timing/{experiment}.csv",
+            times_of("{experiment}"),
         ],
         recipe="results/{experiment}/recipes/score.json",
     log:
@@ -16,5 +16,5 @@ rule score_trials:
     message:
         "Scoring {wildcards.experiment}"
     shell:
-        '"$PYTHON" -Pm run_job step score_trials {input.recipe:q} {output.recipe:q}'
+        '"$PYTHON" -Pm start_job step score_trials {input.recipe:q} {output.recipe:q}'
         " {input.covers:q} {output.tables:q} 2> {log:q}"

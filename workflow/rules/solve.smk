@@ -15,5 +15,5 @@ rule solve_trials:
     message:
         "Solving {wildcards.draws} with {wildcards.solver}"
     shell:
-        '"$PYTHON" -Pm run_job store solve_trials {params.recipe:q} {output.shard:q} {input:q}'
+        '"$PYTHON" -Pm start_job store solve_trials {params.recipe:q} {output.shard:q} {input:q}'
         " {output.time:q} 2> {log:q}"

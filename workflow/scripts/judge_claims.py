@@ -46,7 +46,7 @@ def main(
 ) -> None:
     summary = load_table(summary_path)
     scenarios = summary.query("solver == 'scp' and N == 30 and K == 3 and L == 3 and snr_db == inf")
-    scenarios = scenarios[scenarios.known == 0]
+    scenarios = scenarios.query("known == 0 and basis == 'polynomial'")
     distributions = scenarios[list(DISTRIBUTIONS)].to_dict("records")
     spelt = [
         f"{text} {spell(distribution)}".strip()

@@ -26,6 +26,7 @@ ABOVE: dict[str, Any] = {"loc": "lower center", "bbox_to_anchor": (0.5, 1)}
 
 
 def main(recipe: dict[str, Any], summary_path: str, example_path: str, folder: str) -> None:
+    drawing.EXPERIMENT.update(labels=recipe["labels"], success=recipe["success"])
     summary = load_table(summary_path)
     example = load_json(example_path)
     example = ADDED | example

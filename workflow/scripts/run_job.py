@@ -59,8 +59,12 @@ def keep_record(recipe: dict[str, Any], path: str) -> None:
     write(path, Record(recipe, facts).text())
 
 
-if __name__ == "__main__":
+def main(kind: str, *arguments: str) -> None:
     gc.set_threshold(100_000)  # collecting among the objects of Numba costs a fifth of a short job
     WATCH.start()
-    {"step": step, "store": store}[sys.argv[1]](*sys.argv[2:])
+    {"step": step, "store": store}[kind](*arguments)
     gc.freeze()
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from blindpoly import pne, vandermonde
+from blindpoly import pne
 from common import own
 from common.digest import digest
 from common.environment import provenance
@@ -19,10 +19,12 @@ from common.scenarios import labels, spell
 from common.seeding import seed_globals
 from common.shards import Shard, parts, read_covers, record_of, time_of
 from common.store import (
+    FAILURES,
     SAME_DATA,
     SCORES,
     TAKEN,
     checksums,
+    columns_in_use,
     load_arrays,
     load_json,
     save_json,
@@ -51,14 +53,22 @@ def main(recipe: Row, covers_path: str, trials: str, provenance_path: str, timin
             (added if own.is_own(row["solver"]) else built_in).extend(names)
     columns = dict.fromkeys([*label(rows[0]), *SCORES, "bayes_bound", "unaligned_pne", *built_in])
     last = [name for name in dict.fromkeys(added) if name not in columns]
-    save_table(trials, columns, (trial for row in rows for trial in scored(row, recipe)), last)
+    save_table(
+        trials,
+        columns_in_use(columns, recipe),
+        (trial for row in rows for trial in scored(row, recipe)),
+        last,
+    )
 
     used = {load_arrays(shard.path, "environment")["environment"].item() for shard in shards}
     solvers = [described(solver, rows, recipe) for solver in recipe["solvers"]]
     made_with = provenance(Path(provenance_path).parent.name, used)
-    save_json(provenance_path, {"config": recipe["config"], "solvers": solvers} | made_with)
+    save_json(
+        provenance_path,
+        {"config": recipe["config"], "solvers": solvers} | made_with | failures(rows, recipe),
+    )
     times = [label(row) | {"seconds_per_trial": seconds_per_trial(row["shards"])} for row in rows]
-    save_table(timing, times[0], times)
+    save_table(timing, columns_in_use(times[0], recipe), times)
 
 
 def solver_of(row: Row, recipe: Row) -> Row:
@@ -105,7 +115,7 @@ def scored(row: Row, recipe: Row) -> Iterator[Row]:
             )
         columns = {
             "trial": np.arange(shard.start, shard.stop)[wanted],
-            **score(answer, truth, scenario),
+            **score(answer, truth, scenario, stored["details"].tolist()),
         }
         for index, name in enumerate(stored["details"].tolist()):
             columns[detail_column(name, recipe)] = answer[f"detail{index}"]
@@ -114,17 +124,17 @@ def scored(row: Row, recipe: Row) -> Iterator[Row]:
             yield named | dict(zip(columns, values, strict=True))
 
 
-def score(answer: Arrays, truth: Arrays, scenario: Scenario) -> Arrays:
+def score(answer: Arrays, truth: Arrays, scenario: Scenario, details: list[str]) -> Arrays:
     x_hat = answer["x"]
     x = truth["x"]
     scale = scenario.N * scenario.period  # the denominator of PNE
-    bound, bayes_bound = bounds(
-        scenario, x, vandermonde(x, scenario.K) @ truth["W"], truth["sigma"]
-    )
+    bound, bayes_bound = bounds(scenario, x, truth["W"], truth["sigma"])
     unaligned = np.linalg.norm(x_hat - x, axis=1) / scale
     return {
         "pne": pne(x_hat, x, scenario.period),
-        **{name: answer[name] for name in ("status", "iterations", "residual")},
+        "status": answer["status"],
+        "iterations": iterations(answer, details),
+        "residual": answer["residual"],
         "coverage": coverage(x_hat, answer["x_std"], x, scenario),
         "bound": bound / scale,
         "clock_pne": pne(scenario.nominal, x, scenario.period),
@@ -132,6 +142,13 @@ def score(answer: Arrays, truth: Arrays, scenario: Scenario) -> Arrays:
         "bayes_bound": bayes_bound / scale,
         "unaligned_pne": np.where(scenario.known >= 2, unaligned, np.nan),
     }
+
+
+def iterations(answer: Arrays, details: list[str]) -> Array:
+    """An own solver reports them among its numbers. A failed trial has none."""
+    name = f"detail{details.index('iterations')}" if "iterations" in details else "iterations"
+    counts = np.where(np.isin(answer["status"], FAILURES), np.nan, answer[name])
+    return np.array([int(n) if n.is_integer() else n for n in counts.tolist()], dtype=object)
 
 
 def coverage(x_hat: Array, x_std: Array, x: Array, scenario: Scenario) -> Array:
@@ -142,7 +159,7 @@ def coverage(x_hat: Array, x_std: Array, x: Array, scenario: Scenario) -> Array:
         placed += (x - placed)[:, rows]
     stretch = placed.std(axis=1) / np.where(x_hat.std(axis=1) > 0, x_hat.std(axis=1), np.inf)
     within = np.abs(placed - x) <= 1.96 * x_std * stretch[:, None]
-    return np.mean(within[:, ~rows | rows.all()], axis=1)
+    return np.where(np.isnan(x_std).all(axis=1), np.nan, within[:, ~rows | rows.all()].mean(axis=1))
 
 
 def measured(x_hat: Array, x: Array, trials: Array, row: Row, recipe: Row) -> Arrays:
@@ -163,8 +180,23 @@ def measured(x_hat: Array, x: Array, trials: Array, row: Row, recipe: Row) -> Ar
     return {name: column(metric) for name, metric in recipe["metrics"].items()}
 
 
+def failures(rows: list[Row], recipe: Row) -> Row:
+    """Return how many trials failed and which was the first, if any did."""
+    texts = []
+    for row in rows:
+        for shard, wanted in (
+            parts(row["shards"], recipe["trials"]) if own.is_own(row["solver"]) else []
+        ):
+            messages = load_arrays(shard.path).get("failure", [])[wanted]
+            for trial, message in enumerate(messages, shard.start + wanted.start):
+                if message:
+                    texts.append(f"{spell(label(row))}, trial {trial}: {message.decode()}")
+    return {"failures": {"count": len(texts), "first": texts[0]}} if texts else {}
+
+
 def seconds_per_trial(shards: list[Shard]) -> float | None:
-    """Return the mean over the shards that have a time. Those from an archive have none."""
-    files = {shard: Path(time_of(shard.path)) for shard in shards}
-    times = {shard: load_json(str(f))["seconds"] for shard, f in files.items() if f.exists()}
-    return sum(times.values()) / sum(s.stop - s.start for s in times) if times else None
+    """Return the mean time. A job's first trial counts only if there is no other."""
+    files = [Path(time_of(shard.path)) for shard in shards]
+    times = [load_json(str(file)) for file in files if file.exists()]  # an archive may have none
+    times = [each for each in times if each["warm"]] or times
+    return sum(t["seconds"] for t in times) / sum(t["trials"] for t in times) if times else None

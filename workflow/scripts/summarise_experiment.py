@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 
 from common import intervals
-from common.latex import summary_table
+from common.latex import comparison_table, summary_table
 from common.package import Array, Scenario, exact_floats, require, write
 from common.scenarios import labels
-from common.store import SCORES, SUCCESS, reading, save_table
+from common.store import FAILURES, SCORES, SUCCESS, columns_in_use, reading, save_table
 
 Row = dict[str, Any]
 TIE = 1e-9  # two errors whose ratio is this near to 1 differ by round-off
@@ -32,25 +32,31 @@ def main(recipe: Row, trials_path: str, summary_path: str, latex_path: str) -> N
         scenario = Scenario(**row["scenario"])
         solver = (row["solver"], row["options"])
         summary.append(
-            label(solver, scenario) | summarise(trials, scenario) | averages(trials, metrics)
+            label(solver, scenario)
+            | summarise(trials, scenario, recipe["success"])
+            | averages(trials, metrics)
         )
-        errors[solver, scenario] = trials["pne"]
+        errors[solver, scenario] = trials["pne"], succeeded(trials, recipe["success"])
 
     baseline = tuple(recipe["baseline"])
     comparison = Path(summary_path).with_stem("comparison")
     against = {"baseline": baseline[0], "baseline_options": baseline[1]}
     pairs = [
-        label(solver, scenario) | against | compare(pne, errors[baseline, scenario])
-        for (solver, scenario), pne in errors.items()
+        label(solver, scenario) | against | compare(*results, *errors[baseline, scenario])
+        for (solver, scenario), results in errors.items()
         if solver != baseline
     ]
     if pairs:
-        save_table(str(comparison), pairs[0], pairs)
+        save_table(str(comparison), columns_in_use(pairs[0], recipe), pairs)
+        write(comparison.with_suffix(".tex"), comparison_table(pairs, recipe))
     else:
         comparison.unlink(missing_ok=True)
-    write(latex_path, summary_table(summary, metrics))
+        comparison.with_suffix(".tex").unlink(missing_ok=True)
+    write(latex_path, summary_table(summary, recipe))
     own = [f"{average}_{name}" for name in metrics for average in ("mean", "median")]
-    save_table(summary_path, summary[0], summary, own)  # last, as it marks the step as done
+    save_table(
+        summary_path, columns_in_use(summary[0], recipe), summary, own
+    )  # last, as it marks the step as done
 
 
 def row_by_row(path: str, recipe: Row) -> Iterator[dict[str, Array]]:
@@ -69,23 +75,25 @@ def label(solver: tuple[str, str], scenario: Scenario) -> Row:
     return {"solver": solver[0], "options": solver[1], **labels(scenario)}
 
 
-def summarise(trials: dict[str, Array], scenario: Scenario) -> Row:
+def summarise(trials: dict[str, Array], scenario: Scenario, success: float) -> Row:
     """Every trial counts, whatever its status."""
     pne = trials["pne"]
     unaligned = intervals.median(trials["unaligned_pne"]) if scenario.known >= 2 else (None,) * 3
     summary = {"trials": len(pne)} | with_intervals(
         mean_pne=intervals.mean(pne),
         median_pne=intervals.median(pne),
-        success_rate=intervals.rate(pne < SUCCESS),
+        success_rate=intervals.rate(succeeded(trials, success)),
         median_jitter=intervals.median(trials["jitter"]),
         median_unaligned_pne=unaligned,
     )
-    for status in ("converged", "collapsed", "misfit"):
+    for status in ("converged", "collapsed", "misfit", *FAILURES):
         summary[f"{status}_rate"] = np.mean(trials["status"] == status)
-    for name in ("iterations", "clock_pne", "bound", "bayes_bound"):
+    counted = trials["iterations"][pd.notna(trials["iterations"])].astype(float)
+    summary["median_iterations"] = float(np.median(counted)) if counted.size else np.nan
+    for name in ("clock_pne", "bound", "bayes_bound"):
         summary[f"median_{name}"] = float(np.median(trials[name]))
     summary |= dict.fromkeys(UNDER_NOISE)
-    if summary["median_bound"]:
+    if summary["median_bound"] and np.isfinite(scenario.snr_db):
         over_bound = pne / trials["bound"]
         summary["median_pne_over_bound"] = np.median(over_bound)
         summary["rms_pne_over_bound"] = rms(over_bound)
@@ -95,20 +103,25 @@ def summarise(trials: dict[str, Array], scenario: Scenario) -> Row:
     return summary
 
 
+def succeeded(trials: dict[str, Array], success: float) -> Array:
+    """A trial with no answer is no success, however loose the threshold is."""
+    return (trials["pne"] < success) & ~np.isin(trials["status"], FAILURES)
+
+
 def averages(trials: dict[str, Array], metrics: list[str]) -> Row:
     return {
         f"{f.__name__}_{name}": f(trials[name]) for name in metrics for f in (np.mean, np.median)
     }
 
 
-def compare(pne: Array, baseline: Array) -> Row:
+def compare(pne: Array, successes: Array, baseline: Array, baseline_successes: Array) -> Row:
     """Compare two solvers trial by trial. Errors at round-off count as equal."""
     ratio = np.maximum(pne, SUCCESS) / np.maximum(baseline, SUCCESS)
     wins = int(np.sum(ratio < 1 - TIE))
     losses = int(np.sum(ratio > 1 + TIE))
     estimates = with_intervals(
         median_pne_ratio=intervals.median(ratio),
-        success_rate_difference=intervals.paired_difference(pne < SUCCESS, baseline < SUCCESS),
+        success_rate_difference=intervals.paired_difference(successes, baseline_successes),
     )
     counts = {"wins": wins, "ties": len(pne) - wins - losses, "losses": losses}
     return {"trials": len(pne)} | estimates | counts

@@ -21,7 +21,6 @@ import solve_trials
 from common import own
 from common.archive.theirs import is_present
 from common.config import parse_config
-from common.package import DISTRIBUTIONS
 from common.plan import Plan, Row
 from common.shards import record_of
 from common.store import SAME_DATA, checksums, load_arrays, load_table
@@ -59,23 +58,26 @@ def differences(plan: Plan, name: str) -> Iterator[str]:
     if own.is_own(experiment.figure) and name != "paper":
         with TemporaryDirectory() as scratch:
             summary = f"results/{name}/summary.csv"
-            plot_experiment.main({"chart": experiment.figure}, summary, trials, f"{scratch}/a.png")
+            plot_experiment.main(plan.recipes[f"{name}/plot"], summary, trials, f"{scratch}/a.png")
 
 
 def try_row(row: Row, recipe: dict[str, Any], stored: dict[Any, Any]) -> Iterator[str]:
     shard = row.shards[0]
     answer = load_arrays(shard.path, "x", "checksum")
-    draws = {"scenario": asdict(row.scenario), "seed": recipe["config"]["seed"]}
+    draws = {
+        "scenario": asdict(row.scenario),
+        "functions": row.functions,
+        "seed": recipe["config"]["seed"],
+    }
     drawn = generate_dataset.main(draws, "0", str(shard.stop))
     if not np.allclose(checksums(drawn["Y"]), answer["checksum"], rtol=SAME_DATA, atol=0):
-        yield from filter(own.is_own, (getattr(row.scenario, key) for key in DISTRIBUTIONS))
+        yield from (name for name, _ in row.functions.values())
     x_hat = answer["x"][:1]
-    if own.is_own(solver := row.variant.name):
-        (result,), _ = solve_trials.run(
-            solve_trials.first_trial(drawn), solver, row.variant.options
-        )
-        if not np.allclose(result.x, x_hat, **TOLERANCE):
-            yield solver
+    if own.is_own(row.variant.name):
+        solver = score_trials.solver_of(row.describe(), recipe)
+        again, _ = solve_trials.run(solve_trials.first_trial(drawn), solver)
+        if not np.allclose(again["x"], x_hat, **TOLERANCE):
+            yield row.variant.name
     values = score_trials.measured(x_hat, drawn["x"][:1], np.arange(1), row.describe(), recipe)
     for column, metric in recipe["metrics"].items():
         if not np.allclose(values[column], stored[column], **TOLERANCE):

@@ -24,7 +24,15 @@ from common.plan import FRESH
 from common.recipes import OFFERED, kept_recipe
 from common.references import reference_of
 from common.shards import read_covers
-from common.store import ADDED_TO_SUMMARY, SUCCESS, TAKEN, load_arrays, load_json, load_table
+from common.store import (
+    ADDED_TO_SUMMARY,
+    FAILURE_RATES,
+    SUCCESS,
+    TAKEN,
+    load_arrays,
+    load_json,
+    load_table,
+)
 from common.tracking import records
 
 KEYS = ["solver", "options", *SCENARIO_KEYS, "trials"]
@@ -130,8 +138,9 @@ def differences(reference_path: Path | str, summary_path: Path | str) -> Iterato
 
 
 def tolerances(old: Row, new: Row, own_metrics: list[str]) -> dict[str, float]:
+    failure_rates = [name for name in FAILURE_RATES if name in old and name in new]
     allowed = {name: DRAWS * old[name] + 1e-15 for name in ("median_clock_pne", "median_jitter")}
-    allowed |= dict.fromkeys(["success_rate", "collapsed_rate"], TIPPED + 1e-15)
+    allowed |= dict.fromkeys(["success_rate", "collapsed_rate", *failure_rates], TIPPED + 1e-15)
     allowed["median_iterations"] = ITERATIONS * old["median_iterations"]
     for name in ["median_bound", *own_metrics]:
         allowed[name] = ERRORS * abs(old[name])
@@ -163,25 +172,27 @@ def solve_again(experiment: str, index: int, repeat: int) -> Row:
     recipe = records.required(kept_recipe(f"{experiment}/score")).recipe
     row = recipe["rows"][index]
     scenario = Scenario(**row["scenario"])
-    options = score_trials.solver_of(row, recipe)["options"]
+    solver = score_trials.solver_of(row, recipe)
     rng = np.random.default_rng(repeat)
     last_bit = np.finfo(float).eps if repeat else 0
 
     def rounded(values: Array) -> Array:
         return values * (1 + last_bit * rng.integers(-1, 2, values.shape))
 
+    success = records.required(kept_recipe(f"{experiment}/summarise")).recipe["success"]
     pieces = []
     for shard in read_covers(OFFERED / experiment / "covers.json")[row["name"]]:
         drawn = load_arrays(shard.dataset)
-        results, _ = solve_trials.run(drawn | {"Y": rounded(drawn["Y"])}, row["solver"], options)
-        answer = solve_trials.answers(results)
+        answer, _ = solve_trials.run(drawn | {"Y": rounded(drawn["Y"])}, solver)
         answer["x"] = rounded(answer["x"])
         numbers = np.arange(shard.start, shard.stop)
         measured = score_trials.measured(answer["x"], drawn["x"], numbers, row, recipe)
-        pieces.append(score_trials.score(answer, drawn, scenario) | measured)
+        pieces.append(
+            score_trials.score(answer, drawn, scenario, answer["details"].tolist()) | measured
+        )
     trials = {name: np.concatenate([piece[name] for piece in pieces]) for name in pieces[0]}
     averages = summarise_experiment.averages(trials, list(recipe["metrics"]))
-    return summarise_experiment.summarise(trials, scenario) | averages
+    return summarise_experiment.summarise(trials, scenario, success) | averages
 
 
 if __name__ == "__main__":

@@ -1,5 +1,6 @@
 """Pack the source and some results into one file, with checksums, and try it in another place."""
 
+import filecmp
 import json
 import re
 import shutil
@@ -15,9 +16,10 @@ from common.archive.packing import STEM, checksums, pack
 from common.archive.trial import try_elsewhere
 from common.config import Config, parse_config
 from common.environment import COMMITS
+from common.own import is_own
 from common.package import atomic
-from common.recipes import OFFERED
-from common.shards import read_covers, record_of
+from common.recipes import OFFERED, kept_recipe
+from common.shards import read_covers, record_of, time_of, times_of
 from common.store import load_json
 from common.tracking import records
 from common.tracking.facts import Fact, Package, Present
@@ -35,6 +37,9 @@ def main(suffix: str, *products: str) -> None:
     own = theirs.recorded(facts)
 
     files = ours.source() | {path: Path(path) for path in [*products, *shards, *paths]}
+    timed = [name for name in names if shows_times(name, kept)]
+    times = [*map(times_of, timed), *map(time_of, stored_trials(timed))]
+    files |= {path: Path(path) for path in times if Path(path).exists()}
     files = ours.with_references(files, names) | descriptions(config, names)
     theirs.refuse_clashes(own, files)
     output = Path("dist", f"{STEM}{suffix}.tar.gz")
@@ -79,6 +84,24 @@ def stored_trials(names: list[str]) -> list[str]:
     """Return the solvers' answers. The datasets are left out, as the seed gives them back."""
     covers = (cover for n in names for cover in read_covers(OFFERED / n / "covers.json").values())
     return sorted({shard.path for cover in covers for shard in cover})
+
+
+def shows_times(name: str, kept: dict[str, records.Record]) -> bool:
+    """Times differ from run to run, so they are packed only if the figure changes without them."""
+    if name == "paper":
+        return False
+    recipe = kept[kept_recipe(f"{name}/plot").as_posix()].recipe
+    if not is_own(recipe["chart"]):
+        return recipe["chart"] == "convergence"
+    import plot_experiment
+
+    with TemporaryDirectory() as scratch:
+        tables = f"results/{name}/summary.csv", f"results/{name}/trials.csv"
+        try:
+            plot_experiment.main(recipe | {"times": f"{scratch}/none"}, *tables, f"{scratch}/a.png")
+        except SystemExit:
+            return True
+        return not filecmp.cmp(f"{scratch}/a.png", f"figures/studies/{name}.png", shallow=False)
 
 
 def descriptions(config: Config, names: list[str]) -> Contents:

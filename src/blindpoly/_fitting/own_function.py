@@ -2,7 +2,7 @@
 
 import hashlib
 import inspect
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -15,37 +15,47 @@ from .arguments import Data
 OFFERED = ("known", "rng")  # a function gets these if it has arguments of these names
 
 
-def check_options(function: Callable[..., Any], name: str, options: Mapping[str, Any]) -> None:
-    """Raise ValueError unless the function can be called with a trial and these options."""
+def check_options(
+    function: Callable[..., Any],
+    name: str,
+    options: Mapping[str, Any],
+    arguments: Sequence[str] = ("Y", "degree", "nominal"),
+    offered: Sequence[str] = OFFERED,
+) -> None:
+    """Raise ValueError unless the function can be called with these arguments and options."""
     signature = inspect.signature(function)
     parameters = list(signature.parameters.values())
-    named = [p.name for p in parameters[3:] if p.name not in OFFERED]
+    named = [p.name for p in parameters[len(arguments) :] if p.name not in offered]
     takes_any = any(p.kind == p.VAR_KEYWORD for p in parameters)
     for option in options:
-        accepted = option in named or (takes_any and option not in OFFERED)
+        accepted = option in named or (takes_any and option not in offered)
         require(accepted, f"unknown option {option!r} for {name}; {suggest(option, named)}")
-    offered = dict.fromkeys(signature.parameters.keys() & OFFERED)
     try:
-        signature.bind("Y", "degree", "nominal", **offered, **options)
+        signature.bind(
+            *arguments, **dict.fromkeys(signature.parameters.keys() & offered), **options
+        )
     except TypeError as error:
-        raise ValueError(
-            f"{name} must take (Y, degree, nominal) and its options: {error}"
-        ) from None
+        usage = f"{name} must take ({', '.join(arguments)}) and its options"
+        raise ValueError(f"{usage}: {error}") from None
 
 
 def solve_each(
     function: Callable[..., Any], options: Mapping[str, Any], problem: Problem, data: Data
 ) -> Solution:
-    wanted = inspect.signature(function).parameters.keys() & OFFERED
     answers = []
     for trial, Y in enumerate(data.Y):
         nominal = None if data.nominal is None else data.nominal[trial].copy()
-        offered = {name: _generator(Y) if name == "rng" else data.known.copy() for name in wanted}
+        offered = offered_arguments(function, Y, data.known)
         answer = function(Y.copy(), problem.K - 1, nominal, **offered, **options)
-        answers.append(_checked(answer, len(Y)))
+        answers.append(checked_answer(answer, len(Y)))
     names = dict.fromkeys(name for answer in answers for name in answer)
     columns = {name: np.array([answer.get(name, np.nan) for answer in answers]) for name in names}
     return Solution(columns.pop("x").astype(float), details=columns)
+
+
+def offered_arguments(function: Callable[..., Any], Y: Array, known: Array) -> dict[str, Any]:
+    wanted = inspect.signature(function).parameters.keys() & OFFERED
+    return {name: _generator(Y) if name == "rng" else known.copy() for name in wanted}
 
 
 def _generator(Y: Array) -> np.random.Generator:
@@ -57,7 +67,7 @@ def _generator(Y: Array) -> np.random.Generator:
     return np.random.default_rng(int.from_bytes(hashlib.sha256(digits).digest()))
 
 
-def _checked(answer: Any, N: int) -> dict[str, Array]:
+def checked_answer(answer: Any, N: int) -> dict[str, Array]:
     answer = answer if isinstance(answer, Mapping) else {"x": answer}
     require("x" in answer, "the solver returned a dict without the key 'x'")
     arrays = {str(name): np.array(value) for name, value in answer.items()}

@@ -28,7 +28,7 @@ def restore(
     rows = np.isfinite(data.known)
     if problem.anchors == 1:  # these rows are known to share one location
         x = np.where(rows, x[:, rows].mean(axis=1, keepdims=True), x)
-    origin, offsets = (np.zeros((len(x), 1)), x) if solution.on_grid else _fix_frame(x, data)
+    origin, offsets = (np.zeros((len(x), 1)), x) if solution.on_grid else fix_frame(x, data)
     rows_moved = rows.sum() > min(problem.anchors, 2) and not solution.on_grid
     curve = regress(offsets, problem.Y, problem.K) if rows_moved else solution.fitted(problem)
 
@@ -57,7 +57,7 @@ def restore(
     )
 
 
-def _fix_frame(x: Array, data: Data) -> tuple[Array, Array]:
+def fix_frame(x: Array, data: Data) -> tuple[Array, Array]:
     """Fix shift and scale. Return an origin and offsets, which keeps the digits of a Unix time."""
     rows = np.isfinite(data.known)
     if count_anchors(data.known) >= 2:

@@ -1,6 +1,7 @@
 """The paper's experiment: polynomials sampled by a clock that jitters."""
 
 import hashlib
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Annotated, NamedTuple
 
@@ -12,6 +13,8 @@ from .._support.checks import require
 from .clocks import RMS, Distribution
 from .distributions import DISTRIBUTIONS
 from .model import MAX_DEGREE, vandermonde
+
+BASES = "polynomial", "fourier"
 
 
 class Draws(NamedTuple):
@@ -42,6 +45,7 @@ class Scenario:
     known: Annotated[int, 0, np.inf] = 0  # how many true locations the solver is given
     noise: str | Distribution = "gaussian"
     coefficients: str | Distribution = "gaussian"
+    basis: str | Callable[[Array, int], Array] = "polynomial"
 
     @property
     def period(self) -> float:
@@ -70,18 +74,26 @@ class Scenario:
         """Draw trials `start` to `stop` − 1. Each depends on the seed, the settings and its index.
 
         The noise has variance mean(Y²)·10^(−SNR/10). Scenarios that differ only in their
-        distributions or in `known` use the same uniform numbers.
+        distributions, basis or `known` use the same uniform numbers.
         """
         ends = np.cumsum([np.prod(shape) for shape in self.shapes.values()])
         jitter, weights, noise = np.split(self._uniform(seed, start, stop, ends[-1]), ends[:-1], 1)
         size = RMS if callable(self.clock) else 1  # a built-in clock includes this factor
         x = self.nominal + size * self.apply("clock", jitter) * self.delta * self.period / 2
         W = self.apply("coefficients", weights)
-        Y = vandermonde(x, self.K) @ W
+        Y = self.basis_at(x) @ W
         sigma = np.sqrt(np.mean(Y**2, axis=(1, 2))) * 10 ** (-self.snr_db / 20)
         if sigma.any():
             Y += sigma[:, None, None] * self.apply("noise", noise)
         return Draws(x, W, Y, sigma, self.nominal, np.where(self.known_rows, x, np.nan))
+
+    def basis_at(self, x: Array) -> Array:
+        """Return the K functions whose mixtures are the channels. (..., N) gives (..., N, K)."""
+        if callable(self.basis):
+            return checked_values("basis", self.basis(x.copy(), self.K), (*x.shape, self.K))
+        if self.basis == "fourier":
+            return fourier(x, self.K, self.N * self.period)
+        return vandermonde(x, self.K)
 
     def apply(self, key: str, uniform: Array) -> Array:
         """Pass uniform numbers, a row for each trial, through one of the distributions."""
@@ -89,7 +101,7 @@ class Scenario:
         if not callable(distribution):
             distribution = DISTRIBUTIONS[key][distribution]
         p = uniform.reshape(-1, *self.shapes[key]).copy()
-        return checked_draws(key, distribution(p), p)
+        return checked_values(key, distribution(p), p.shape)
 
     def _uniform(self, seed: int, start: int, stop: int, width: int) -> Array:
         """Return rows `start` to `stop` − 1 of this scenario's endless table of numbers in (0, 1).
@@ -104,11 +116,18 @@ class Scenario:
         return ((bits.random_raw((stop - start, width)) >> 12) + 0.5) / 2**52
 
 
-def checked_draws(key: str, drawn: ArrayLike, p: Array) -> Array:
-    """Return what a distribution drew from p as floats, or raise ValueError."""
-    drawn = np.asarray(drawn)
-    what = f"the distribution given as {key} returned"
-    require(drawn.shape == p.shape, f"{what} the shape {drawn.shape}, not {p.shape}")
-    usable = drawn.dtype.kind in "biuf" and np.isfinite(drawn).all()
+def fourier(x: ArrayLike, K: int, length: float) -> Array:
+    """Return the first K of 1, cos ωx, sin ωx, cos 2ωx, …, where ω = 2π/length."""
+    k = np.arange(K)
+    phase = 2 * np.pi / length * np.asarray(x)[..., None] * ((k + 1) // 2)
+    return np.where((k == 0) | (k % 2 == 1), np.cos(phase), np.sin(phase))
+
+
+def checked_values(key: str, values: ArrayLike, shape: tuple[int, ...]) -> Array:
+    """Return what a distribution or a basis gave as floats, or raise ValueError."""
+    values = np.asarray(values)
+    what = f"the function given as {key} returned"
+    require(values.shape == shape, f"{what} the shape {values.shape}, not {shape}")
+    usable = values.dtype.kind in "biuf" and np.isfinite(values).all()
     require(usable, f"{what} values that are not finite, real numbers")
-    return drawn.astype(float)
+    return values.astype(float)

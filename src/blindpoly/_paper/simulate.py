@@ -12,9 +12,10 @@ import numpy as np
 from .._support.checks import is_whole, require, suggest
 from .distributions import DISTRIBUTIONS
 from .model import MAX_ENTRIES
-from .scenario import Draws, Scenario
+from .scenario import BASES, Draws, Scenario
 
 KEYS = {field.name: field for field in fields(Scenario)}
+BUILT_IN = {**DISTRIBUTIONS, "basis": BASES}  # the names for each key that takes a function
 TEST_DRAWS = 10**5  # on which a user's distribution is tried
 RMS_TOLERANCE = 0.1  # by which its root mean square may differ from 1 without a warning
 
@@ -49,7 +50,9 @@ def simulate(
         The first and the last nominal location.
     **keys
         `known` is how many true locations are given away. `clock`, `noise` and `coefficients` are
-        distributions: a built-in name, or a function of an array of uniform numbers.
+        distributions: a built-in name, or a function of an array of uniform numbers. `basis` gives
+        Y = basis(x)·W. It is "polynomial", "fourier", or a function ``f(x, K)`` that maps x of
+        shape (..., N) to (..., N, K).
 
     Returns
     -------
@@ -93,11 +96,11 @@ def simulate(
 def checked(key: str, value: Any) -> Any:
     """Return the value of one of a scenario's keys, or raise ValueError."""
     require(key in KEYS, f"unknown argument {key!r}; {suggest(key, KEYS)}")
-    if key in DISTRIBUTIONS:
-        named = isinstance(value, str) and value in DISTRIBUTIONS[key]
+    if key in BUILT_IN:
+        named = isinstance(value, str) and value in BUILT_IN[key]
         require(
             named or callable(value),
-            f"unknown {key} {value!r}; {suggest(value, DISTRIBUTIONS[key])}",
+            f"unknown {key} {value!r}; {suggest(value, BUILT_IN[key])}",
         )
         return value
     kind, least, most = get_args(KEYS[key].type)

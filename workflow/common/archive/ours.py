@@ -14,7 +14,7 @@ from . import Contents
 NEEDED = """.ci .gitignore CITATION.cff LICENSE Makefile README.md Snakefile environment.yml
 profiles pyproject.toml requirements requirements.lock"""
 # In a checkout, a researcher may keep files of their own in these.
-SHARED = ["benchmarks", "docs", "notebooks", "tests"]
+SHARED = ["benchmarks", "docs", "examples", "notebooks", "tests"]
 FIGURES = ["figure1", "figure2", "figure2_pne", "figure2_locations", "figure2_polynomials"]
 FIGURES += ["all_shapes", "dejitter"]
 

@@ -1,5 +1,6 @@
 """Tell what an import reads for itself from what the researcher's code reads through it."""
 
+import builtins
 import sys
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
@@ -55,6 +56,24 @@ def noting_misses(folder: Path, note: Callable[[Iterable[str]], None]) -> Iterat
         yield
     finally:
         sys.meta_path.remove(finder)
+
+
+def note_statements(note: Callable[[str], None], libraries: set[str]) -> None:
+    """Note the top-level name in each import statement outside these libraries.
+
+    A library that was loaded before the job began raises no event when the job imports it.
+    """
+    original = builtins.__import__
+
+    def noting(
+        name: str, globals: Any = None, locals: Any = None, fromlist: Any = (), level: int = 0
+    ) -> Any:
+        importer = str((globals or {}).get("__name__")).partition(".")[0]
+        if not level and importer not in libraries:
+            note(name.partition(".")[0])
+        return original(name, globals, locals, fromlist, level)
+
+    builtins.__import__ = noting
 
 
 def is_searching() -> bool:

@@ -8,7 +8,7 @@ name such files.
 import os
 import sys
 import threading
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from importlib.machinery import all_suffixes
 from pathlib import Path
@@ -32,6 +32,7 @@ from .facts import (
 WRITES = os.O_WRONLY | os.O_APPEND | os.O_CREAT | os.O_TRUNC
 EVENTS = {"exec", "import", "open", "ctypes.dlopen", "sqlite3.connect"}
 EVENTS |= {"os.listdir", "os.scandir", "os.mkdir", "os.remove", "os.rename"}
+OBSERVATIONS = ["ours", "scripts", "files", "listings", "written", "writable", "packages"]
 
 
 class Watch:
@@ -48,6 +49,9 @@ class Watch:
         self.writable: set[str] = set()  # opened for update, as `np.memmap` does by default
         self.used: dict[str, set[str]] = {}  # the functions of each script that the job called
         self.inherited: set[Fact] = set()
+        self.imported: set[str] = set()  # the top-level names in import statements
+        self.packages: set[str] = set()  # those that a forked worker has used
+        self.on_news: Callable[[], None] | None = None  # called when something new has been seen
         self._preloaded: set[str] = set()
         self._thread = threading.local()
 
@@ -56,6 +60,8 @@ class Watch:
         self._preloaded = set(sys.modules)
         for module in list(sys.modules.values()):
             self._note_import(getattr(module, "__file__", None) or "")
+        libraries = {name.partition(".")[0] for name in self._preloaded} - {"common", "__main__"}
+        imports.note_statements(self.imported.add, libraries)
         sys.addaudithook(self._on_event)
 
     @contextmanager
@@ -79,10 +85,22 @@ class Watch:
         """Depend on all that an earlier job depended on."""
         self.inherited |= records.facts_in(record)
 
+    def used_packages(self) -> set[str]:
+        return self.packages | packages.behind(
+            self.imported | (sys.modules.keys() - self._preloaded)
+        )
+
+    def seen(self) -> dict[str, Any]:
+        """Return what a forked worker passes on to `merge` in its parent."""
+        return {name: getattr(self, name) for name in OBSERVATIONS}
+
+    def merge(self, seen: dict[str, Any]) -> None:
+        for name, new in seen.items():
+            setattr(self, name, new | getattr(self, name))
+
     def facts(self, now: Present, words: Iterable[str] = ()) -> frozenset[Fact]:
         """State all that was seen. `words` are further names that may mean a function."""
-        imported = packages.behind(sys.modules.keys() - self._preloaded)
-        versions = {name: packages.version(name) for name in imported}
+        versions = {name: packages.version(name) for name in self.used_packages()}
         return frozenset(
             [
                 *self.inherited,
@@ -131,11 +149,14 @@ class Watch:
             return
         self._thread.busy = True  # noting a file opens it
         try:
+            before = sum(map(len, self.seen().values()))
             with suppress(OSError, ValueError):  # a bad path fails by itself, with its own message
                 if event == "exec":
                     self._note_import(getattr(arguments[0], "co_filename", ""))
                 elif self.own_code_runs:
                     self._note_event(event, arguments)
+            if self.on_news and sum(map(len, self.seen().values())) > before:
+                self.on_news()
         finally:
             self._thread.busy = False
 
