@@ -5,10 +5,13 @@
 #   solvers     auto, likelihood, algebraic, scp, alternating, selection, or {name: scp, starts: 5}
 #   snr_db      signal-to-noise ratio; by default there is no noise
 #   known       how many true locations a solver is given
+#   success     the PNE below which a trial is a success; by default 1e-6
+#   on_error    stop, or count the trials in which your solver fails; timeout limits their seconds
+#   labels      text for figures and LaTeX, such as {"mine.py:solve": Proposed}
 #   inputs      files that your own functions read unseen by Python, such as HDF5
 # These take a built-in name, or FILE.py:FUNCTION for a function of your own, as `solvers` does:
 #   clock (paper, uniform, gaussian, drift), noise (gaussian, laplace, student), coefficients,
-#   metrics, figure (curves, error_map, success_map)
+#   basis (polynomial, fourier), metrics, figure (curves, error_map, success_map, convergence)
 seed: 2023
 
 experiments:

@@ -14,11 +14,12 @@ from common.environment import numerical_environment
 from common.store import save_json, save_table
 from dejittering import dejitter_peers
 from fitting import peers
+from loop import loop
 from reading import files
 from scaling import scaling
 
 FOLDER = Path(__file__).parents[1] / "reference/benchmarks"
-PARTS = {part.__name__: part for part in (peers, dejitter_peers, files, scaling)}
+PARTS = {part.__name__: part for part in (peers, dejitter_peers, files, scaling, loop)}
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore")  # Isomap warns of every graph that it has to connect

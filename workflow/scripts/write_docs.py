@@ -67,6 +67,12 @@ def figures() -> dict[str, str]:
     known = scenarios("known").pivot(
         index=["solver", "delta"], columns="known", values="median_pne"
     )
+    example = load_table(str(ROOT / "examples/bandlimited/reference/bandlimited/summary.csv"))
+
+    def left_in_example(solver: str, snr_db: float) -> str:
+        rows = example[(example.solver == solver) & (example.snr_db == snr_db)]
+        return span(100 * rows.median_pne / rows.median_clock_pne, ".0f")
+
     machine = load_json(str(ROOT / "reference/benchmarks/peers.json"))
     return {
         "scp_K3": success("paper", "K == 3 & L == 3 & delta == 140"),
@@ -93,6 +99,10 @@ def figures() -> dict[str, str]:
         "ten_known": span(100 * (1 - known[10] / known[0]), ".0f"),
         "tails": span([100 * (tails.div(tails.gaussian, axis=0) - 1).abs().max(axis=None)], ".0f"),
         "jitter_left": span([np.exp(np.log(left).mean())], ".2f"),
+        "basis_known": left_in_example("fourier.py:solve", 50),
+        "basis_unknown": left_in_example("fourier.py:dejitter", 50),
+        "basis_auto": left_in_example("auto", 50),
+        "basis_noisy": left_in_example("fourier.py:solve", 10),
         "machine": f"{machine['cpu']}, {machine['cores']} cores, Python {machine['python']}",
     }
 
