@@ -1,8 +1,11 @@
 """`blindpoly reproduce`: run Snakemake on the workflow that is shipped with the package."""
 
+import atexit
+import gc
 import os
 import re
 import sys
+import threading
 from pathlib import Path
 from tempfile import TemporaryFile
 
@@ -21,6 +24,9 @@ def run(directory: Path, arguments: tuple[str, ...]) -> None:
         TemporaryFile(dir=cache).close()
     except (OSError, RuntimeError):
         os.environ["XDG_CACHE_HOME"] = str(directory.resolve() / ".snakemake/cache")
+    # Starting up makes many objects and little garbage, and the same holds for shutting down.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
     from snakemake.cli import get_argument_parser, main
 
     package = Path(__file__).parent
@@ -44,6 +50,9 @@ def run(directory: Path, arguments: tuple[str, ...]) -> None:
     except SystemExit as ending:
         if ending.code:
             raise
+    for thread in threading.enumerate():  # the scheduler leaves a timer, which would delay the exit
+        if isinstance(thread, threading.Timer):
+            thread.cancel()
     if runs_jobs and set(parsed.targets) <= {"all", "studies"}:
         _show_results(directory, claims=parsed.targets != ["studies"])
 

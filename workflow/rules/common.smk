@@ -64,7 +64,7 @@ onstart:
     solvers = {
         variant.name for each in settings.experiments.values() for variant in each.variants
     }
-    start_job.start_server(compiled=bool(solvers & {"scp", "selection"}))
+    start_job.start_servers(compiled=bool(solvers & {"scp", "selection"}))
 
 
 onsuccess:

@@ -16,39 +16,43 @@ import socket
 import sys
 from contextlib import suppress
 
-ADDRESS = "BLINDPOLY_JOB_SERVER"  # the environment variable that holds the path of the socket
+ADDRESS = "BLINDPOLY_JOB_SERVERS"  # the environment variable that names the folder of the sockets
 STREAMS = [0, 1, 2]
 # A library reads these as it loads. Snakemake sets them to a job's number of threads.
 THREADS = ["OMP", "GOTO", "OPENBLAS", "MKL", "NUMEXPR"]
 ONE_THREAD = {f"{name}_NUM_THREADS": "1" for name in THREADS} | {"VECLIB_MAXIMUM_THREADS": "1"}
-LIBRARIES = """numpy.polynomial numpy.random scipy.linalg scipy.optimize scipy.special scipy.stats
-pandas matplotlib.figure matplotlib.style matplotlib.backends.backend_agg
-matplotlib.backends.backend_pdf pydantic.main pydantic.fields threadpoolctl importlib.metadata"""
+# Each kind of job has a server of its own, so that solving need not wait for Matplotlib to load.
+FOR_ALL = "numpy.polynomial numpy.random scipy.special pydantic.main importlib.metadata"
+LIBRARIES = {
+    "store": f"{FOR_ALL} pydantic.fields scipy.linalg scipy.optimize scipy.stats",
+    "step": f"{FOR_ALL} pandas matplotlib.figure matplotlib.style matplotlib.backends.backend_agg"
+    " matplotlib.backends.backend_pdf",
+}
 
 
-def start_server(compiled: bool) -> None:
-    """Call this in Snakemake's process. The server ends with it, as its input then closes."""
+def start_servers(compiled: bool) -> None:
+    """Call this in Snakemake's process. A server ends with it, as its input then closes."""
     import atexit
     import shutil
     import subprocess
     import tempfile
 
-    folder = tempfile.mkdtemp()
+    folder = os.environ[ADDRESS] = tempfile.mkdtemp()
     atexit.register(shutil.rmtree, folder, ignore_errors=True)
-    with socket.socket(socket.AF_UNIX) as listener, suppress(OSError):  # the path may be too long
-        listener.bind(f"{folder}/jobs")
-        listener.listen(socket.SOMAXCONN)
-        libraries = LIBRARIES.split() + (["numba"] if compiled else [])
-        server = subprocess.Popen(
-            [sys.executable, "-Pm", "start_job", "serve", str(listener.fileno()), *libraries],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.DEVNULL,
-            stderr=subprocess.DEVNULL,
-            pass_fds=[listener.fileno()],
-            env=os.environ | ONE_THREAD,
-        )
-        atexit.register(server.kill)
-        os.environ[ADDRESS] = listener.getsockname()
+    for kind, names in LIBRARIES.items():
+        libraries = names.split() + (["numba"] if compiled and kind == "store" else [])
+        with socket.socket(socket.AF_UNIX) as listener, suppress(OSError):  # a path may be too long
+            listener.bind(f"{folder}/{kind}")
+            listener.listen(socket.SOMAXCONN)
+            server = subprocess.Popen(
+                [sys.executable, "-Pm", "start_job", "serve", str(listener.fileno()), *libraries],
+                stdin=subprocess.PIPE,
+                stdout=subprocess.DEVNULL,
+                stderr=subprocess.DEVNULL,
+                pass_fds=[listener.fileno()],
+                env=os.environ | ONE_THREAD,
+            )
+            atexit.register(server.kill)
 
 
 def hand_over(arguments: list[str]) -> None:
@@ -57,7 +61,7 @@ def hand_over(arguments: list[str]) -> None:
         return
     with socket.socket(socket.AF_UNIX) as server, server.makefile("rb") as replies:
         try:
-            server.connect(os.environ.pop(ADDRESS))
+            server.connect(f"{os.environ.pop(ADDRESS)}/{arguments[0]}")
             socket.send_fds(server, [b"."], STREAMS)
             server.sendall(json.dumps([arguments, os.getcwd(), dict(os.environ)]).encode() + b"\n")  # noqa: PTH109
             if not replies.readline():

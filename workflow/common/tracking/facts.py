@@ -3,6 +3,7 @@
 import hashlib
 import os
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
@@ -11,6 +12,9 @@ from typing import Self
 from ..digest import LENGTH
 from . import places
 from .source import Source
+
+DIGESTS = Path(".snakemake/digests")
+PARSER = Path(__file__).with_name("source.py").read_bytes()  # another would give other digests
 
 
 @dataclass(frozen=True)
@@ -40,7 +44,7 @@ class Code(Fact):
     digest: str
 
     def holds(self, now: "Present") -> bool:
-        return now.source(places.our_path(self.name)).digest == self.digest
+        return code_digest(now.text(places.our_path(self.name))) == self.digest
 
 
 @dataclass(frozen=True)
@@ -105,8 +109,11 @@ class Present:
         self.parts = list(parts)
         self.written: set[str] = set()
         self.digest = cache(file_digest)
-        self.source = cache(lambda path: source_of(path.read_bytes() if path.is_file() else b"?"))
+        self.text = cache(lambda path: path.read_bytes() if path.is_file() else b"?")
         self._holds = cache(lambda fact: fact.holds(self))
+
+    def source(self, path: Path) -> Source:
+        return source_of(self.text(path))
 
     def parts_in(self, name: str) -> list[str]:
         split = (part.rpartition(":") for part in self.parts)
@@ -123,6 +130,20 @@ class Present:
 
 
 source_of = cache(Source)
+
+
+@cache
+def code_digest(text: bytes) -> str:
+    """Return `Source.digest`. Parsing would take half of a short job, so it is kept on disk."""
+    kept = DIGESTS / hashlib.sha256(PARSER + text).hexdigest()
+    with suppress(OSError):
+        if len(digest := kept.read_text("ascii", "replace")) == LENGTH:
+            return digest
+    digest = source_of(text).digest
+    with suppress(OSError):
+        DIGESTS.mkdir(exist_ok=True)
+        kept.write_text(digest, "ascii")  # one that is cut short is not believed
+    return digest
 
 
 def file_digest(path: Path) -> str | None:

@@ -24,6 +24,7 @@ from .facts import (
     Present,
     Script,
     Written,
+    code_digest,
     file_digest,
     listing,
     source_of,
@@ -104,7 +105,7 @@ class Watch:
         return frozenset(
             [
                 *self.inherited,
-                *(Code(name, source_of(text).digest) for name, text in self.ours.items()),
+                *(Code(name, code_digest(text)) for name, text in self.ours.items()),
                 *(Package(name, version) for name, version in versions.items() if version),
                 *self._scripts(now, set(words)),
                 *self._files(),
