@@ -12,7 +12,7 @@ import yaml
 
 from blindpoly._paper.scenario import Scenario
 from common.config import parse_config
-from common.scenarios import CELL, with_own_laws
+from common.scenarios import SCENARIO_KEYS, with_own_functions
 from common.store import load_arrays, load_json, load_table
 from project import ROOT, Project
 from verify_summary import differences
@@ -74,7 +74,8 @@ def test_stored_datasets_are_drawn_again(release, monkeypatch):
     assert len(datasets) >= 3
     for stored in datasets:
         job = json.loads(stored["job"].item())
-        cell = with_own_laws(Scenario(**job["cell"]), "")
+        own = {key: (name, {}) for key, name in job["cell"].items() if ":" in str(name)}
+        cell = with_own_functions(Scenario(**job["cell"]), own, "")
         draws = cell.draw(job["seed"], job["start"], job["stop"])
         for name in ("x", "W", "Y", "sigma"):
             np.testing.assert_allclose(getattr(draws, name), stored[name], rtol=1e-12)
@@ -86,7 +87,9 @@ def test_released_configs_are_read(release, monkeypatch):
     assert parse_config(full).experiments.keys() == full["experiments"].keys()
     stored = parse_config(load_json(release / "results/noisy/provenance.json")["config"])
     written = parse_config(yaml.safe_load((release / "config.yaml").read_text()))
-    assert list(stored.experiments["noisy"].cells) == list(written.experiments["noisy"].cells)
+    assert list(stored.experiments["noisy"].scenarios) == list(
+        written.experiments["noisy"].scenarios
+    )
 
 
 def test_released_targets_exist(tmp_path):
@@ -102,6 +105,6 @@ def test_released_targets_exist(tmp_path):
 def test_an_old_table_is_read_whole_with_todays_columns(release, rerun, table):
     old, new = (load_table(root / "results/noisy" / table) for root in (release, rerun))
     assert list(old) == list(new)
-    pd.testing.assert_frame_equal(old[CELL], new[CELL])
+    pd.testing.assert_frame_equal(old[SCENARIO_KEYS], new[SCENARIO_KEYS])
     stored = pd.read_csv(release / "results/noisy" / table).drop(columns="options")
     pd.testing.assert_frame_equal(old[list(stored)], stored)

@@ -22,6 +22,7 @@ ONE = {
     "known": [0],
     "noise": ["gaussian"],
     "coefficients": ["gaussian"],
+    "basis": ["polynomial"],
 }
 
 

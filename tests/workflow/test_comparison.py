@@ -8,11 +8,11 @@ import pandas as pd
 import pytest
 from scipy import stats
 
+import summarise_experiment
 from common import intervals
-from common.latex import summary_table
+from common.latex import ESCAPES, SYMBOLS, summary_table
 from common.scenarios import DEFAULTS
-from common.store import load_table, save_table
-from summarise_experiment import compare
+from common.store import FAILURE_RATES, load_table, save_table
 
 ODD_NAMES = ["a_b%&#$^~{.py:f", r"\input{x}", "=1+1", "-x", "@a", "é δ 日本 [1] !`", 'a,"b"']
 
@@ -27,6 +27,10 @@ def test_the_comparison_is_that_of_the_trials(finished):
     found = [row.median_pne_ratio, row.median_pne_ratio_low, row.median_pne_ratio_high]
     assert found == pytest.approx(expected)
     assert not (finished / "results/paper/comparison.csv").exists()
+
+
+def compare(pne, baseline):
+    return summarise_experiment.compare(pne, pne < 1e-6, baseline, baseline < 1e-6)
 
 
 def test_two_successes_tie():
@@ -53,6 +57,10 @@ def test_the_interval_of_the_difference_covers(n, only_a, only_b, rng):
     assert n < 200 or np.mean(high - low) < 1.2 * 2 * 1.96 * deviation
 
 
+def latex_recipe(metrics=(), labels=None):
+    return {"metrics": metrics, "labels": labels or {}, "success": 1e-6, "unused": FAILURE_RATES}
+
+
 def odd_summary():
     numbers = {"median_pne": 1e-13, "median_pne_low": 0, "median_pne_high": np.inf}
     numbers |= {"success_rate": 1, "median_my_score": np.nan, "trials": 5}
@@ -67,8 +75,12 @@ def test_names_stay_text_in_csv_and_are_read_back_as_typed(tmp_path):
 
 
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex with booktabs")
-def test_the_table_compiles_whatever_the_names(tmp_path):
-    (tmp_path / "summary.tex").write_text(summary_table(odd_summary(), ["my_score"]))
+@pytest.mark.parametrize("labelled", [False, True])
+def test_the_table_compiles_whatever_the_names(labelled, tmp_path):
+    label = "".join(["[*", *SYMBOLS, *ESCAPES, "é字\\input{x}"])
+    labels = dict.fromkeys([*ODD_NAMES, "my_score", "noise"], label) if labelled else {}
+    table = summary_table(odd_summary(), latex_recipe(["my_score"], labels))
+    (tmp_path / "summary.tex").write_text(table)
     paper = r"\documentclass{article}\usepackage{booktabs}\begin{document}\input{summary}"
     done = subprocess.run(
         ["pdflatex", "-halt-on-error", paper + r"\end{document}"], cwd=tmp_path, capture_output=True
@@ -77,6 +89,6 @@ def test_the_table_compiles_whatever_the_names(tmp_path):
 
 
 def test_names_are_escaped_in_the_table():
-    table = summary_table(odd_summary(), [])
+    table = summary_table(odd_summary(), latex_recipe())
     assert r"\texttt{a\_b\%\&\#\$\textasciicircum{}\textasciitilde{}\{.py:f}" in table
     assert r"\input" not in table

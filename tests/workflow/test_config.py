@@ -24,7 +24,7 @@ def parse(name="a", **changes):
         ),
         ({"solvers": ["spc"]}, "experiments.a.solvers[0]: unknown solver 'spc'"),
         ({"solvers": [{"name": "scp", "stars": 2}]}, "solvers[0]: unknown option 'stars'"),
-        ({"solvers": [{"starts": 2}]}, "solvers[0]: give a solver's name"),
+        ({"solvers": [{"starts": 2}]}, "solvers[0]: give a name, or a mapping"),
         (
             {"shapes": [{"K": 4, "L": 3}]},
             "shapes: N = 30, K = 4, L = 3 cannot run: scp needs L ≥ K",
@@ -64,7 +64,7 @@ def parse(name="a", **changes):
         ({"clock": "quartz"}, "a.clock[0]: unknown clock 'quartz'; choose from paper, uniform"),
         ({"noise": "laplas"}, "a.noise[0]: unknown noise 'laplas'; did you mean 'laplace'?"),
         ({"known": 31}, "known must be at most N"),
-        ({"figure": "pie"}, "a.figure: choose from curves"),
+        ({"figure": "pie"}, "a.figure: choose from convergence, curves"),
         *(({"name": n}, "the name") for n in ["../up", "a b", "$(touch x)", "_store", "a\n", "-n"]),
     ],
 )

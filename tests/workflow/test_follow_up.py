@@ -44,7 +44,7 @@ def solve(Y, degree, nominal, basis, grid=1):
 
 
 def flaky(Y, degree, nominal):
-    kind = int(1e6 * abs(Y[0, 0])) % 4
+    kind = int(1e4 * abs(Y[0, 0])) % 4
     if kind == 1:
         raise ArithmeticError(f"drew {np.random.rand()}")
     if kind == 2:
@@ -158,7 +158,7 @@ def test_failures_count_and_the_first_is_replayed(done):
     draws = simulate(
         9, 2, 2, 1, trials=12, seed=1, basis=lambda x, K: np.cos(x[..., None] * [0, 0.5])
     )
-    kinds = [int(1e6 * abs(y)) % 4 for y in draws.Y[:, 0, 0]]
+    kinds = [int(1e4 * abs(y)) % 4 for y in draws.Y[:, 0, 0]]
     assert set(kinds) == {0, 1, 2, 3}
     expected = np.array(["converged", "error", "timeout", "error"])[kinds]
     trials, (summary,) = table(done, "flaky/trials"), table(done, "flaky/summary").itertuples()

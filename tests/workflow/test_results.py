@@ -110,9 +110,9 @@ def test_known_locations_reach_the_solver_and_the_unaligned_error_is_reported():
     cell = Scenario(12, 3, 3, 0.5, 50, clock="uniform", known=3)
     draws = cell.draw(7, 0, 4)
     given = draws._asdict() | {"degree": 2}
-    answer = solve_trials.answers(list(solve_trials.solve(given, "auto", {})))
+    answer = solve_trials.stored(list(solve_trials.fit_blocks(given, "auto", {})))
     np.testing.assert_array_equal(np.flatnonzero((answer["x"] == draws.x).all(axis=0)), [0, 6, 11])
-    columns = score_trials.score(answer, given, cell)
+    columns = score_trials.score(answer, given, cell, [])
     unaligned = np.linalg.norm(answer["x"] - draws.x, axis=1) / (12 * 6 / 11)
     np.testing.assert_allclose(columns["unaligned_pne"], unaligned)
     assert (columns["pne"] <= unaligned).all()

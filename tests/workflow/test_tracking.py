@@ -290,6 +290,7 @@ def test_a_law_that_draws_from_the_global_generators_repeats(tmp_path, monkeypat
     )
     recipe = {
         "scenario": {"N": 9, "K": 2, "L": 2, "delta": 1, "coefficients": "law.py:f"},
+        "functions": {"coefficients": ("law.py:f", {})},
         "seed": 1,
     }
     whole, part = (generate_dataset.main(recipe, start, 4)["W"] for start in (0, 2))

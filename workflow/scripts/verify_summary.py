@@ -14,7 +14,6 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
-from common.rows import SCENARIO_KEYS, spell
 
 import score_trials
 import solve_trials
@@ -23,6 +22,7 @@ from common.package import Array, Scenario
 from common.plan import FRESH
 from common.recipes import OFFERED, kept_recipe
 from common.references import reference_of
+from common.scenarios import SCENARIO_KEYS, spell
 from common.shards import read_covers
 from common.store import (
     ADDED_TO_SUMMARY,
