@@ -47,7 +47,7 @@ def summary_of(sweep):
         ({"snr_db": [20, 40, np.inf], "L": [3, 4]}, "SNR", 1),
         ({"options": ["", "starts=2", "starts=5", "starts=9"], "delta": [1, 2]}, "starts", 2),
         ({"options": ["norm=1", "norm=2", "norm=inf"]}, "norm", 2),
-        ({"options": ["search=exhaustive", "search=branch-and-bound"]}, "jitter", 2),
+        ({"options": ["search=exhaustive", "search=branch-and-bound", ""]}, "options", 2),
         ({"noise": ["laplace", "$a^$.py:f"], "snr_db": [20]}, "noise", 1),
         ({"delta": [0, 0.5, 1], "K": [2, 3], "solver": ["scp", "auto"]}, "jitter", 4),
     ],
@@ -72,3 +72,16 @@ def test_a_map_takes_any_two_swept_keys(chart, sweep, tmp_path):
     figure = chart.draw(summary_of(sweep | {"solver": ["scp", "auto"]}), "")
     save(figure, tmp_path / "map.png")
     assert [image.get_array().size for axes in figure.axes for image in axes.images] == [6, 6]
+
+
+def test_a_sweep_from_zero_over_decades_is_spaced_evenly_and_failures_are_in_the_title():
+    summary = summary_of({"options": ["lam=0", "lam=0.0001", "lam=0.01", "lam=1"]})
+    figure = draw(summary.assign(error_rate=[0, 0, 0, 0.4], timeout_rate=0.1), "")
+    assert list(figure.axes[0].lines[0].get_xdata()) == [0, 1, 2, 3]
+    assert "scp failed in 20%" in figure.get_suptitle()
+
+
+def test_the_legend_fits_a_narrow_figure(monkeypatch):
+    monkeypatch.setattr("common.drawing.OWN_STYLE", {"figure.figsize": (3.4, 3)})
+    figure = draw(summary_of({"solver": ["scp", "auto"], "snr_db": [20, 40]}), "")
+    assert figure.legends[0].get_window_extent().width <= figure.bbox.width

@@ -45,7 +45,7 @@ def tiles(
     parts = drawing.groups(summary.sort_values(others, kind="stable"), others)
     width = min(len(parts), 3)
     height = -(-len(parts) // width)
-    figure = Figure(figsize=(drawing.PAGE, 0.4 + (2.8 if height == 1 else 2.0) * height))
+    figure = drawing.new_figure(0.4 + (2.8 if height == 1 else 2.0) * height)
     panels = []
     for index, (label, rows) in enumerate(parts, 1):
         axes = figure.add_subplot(height, width, index, title=label)

@@ -1,6 +1,6 @@
 """Median PNE against the median iterations, and against seconds, with a row for each scenario.
 
-A solver's swept option makes its curve. A solver with none is one point, and a dotted level.
+A solver's swept option makes its curve. A solver with none is one point, and a faint level line.
 """
 
 import numpy as np
@@ -26,7 +26,7 @@ def draw(summary: pd.DataFrame, trials_path: str) -> Figure:
     shown = scenarios[:MAX_SCENARIOS]
     width = min(2, len(shown) * len(costs))
     height = -(-len(shown) * len(costs) // width)
-    figure = Figure(figsize=(drawing.PAGE, 0.8 + 2.1 * height))
+    figure = drawing.new_figure(0.8 + 2.1 * height)
     panels = [(label, rows, cost) for label, rows in shown for cost in costs]
     for index, (label, rows, cost) in enumerate(panels, 1):
         _panel(figure.add_subplot(height, width, index, title=label), rows, cost)
@@ -59,7 +59,7 @@ def _panel(axes: Axes, table: pd.DataFrame, cost: str) -> None:
         line = drawing.curve(axes, placed[cost], placed, "median_pne", label=label)
         if len(rows) == 1 or placed.empty:
             for level in drawing.decibels(rows.median_pne):
-                axes.axhline(level, color=line.get_color(), linestyle=":", marker="")
+                axes.axhline(level, color=line.get_color(), linewidth=0.6, alpha=0.6, marker="")
     axes.set(xlabel=COSTS[cost], xscale="log")
     drawing.plain_log_ticks(axes.xaxis)
     if np.isfinite(table.snr_db).all():

@@ -17,6 +17,7 @@ from common.package import BUILT_IN
 from common.store import SUCCESS
 
 MAX_PANELS = 24
+ROOM = 36  # characters of tick labels that fit side by side under a panel
 LOG_RANGE = 10  # a metric whose greatest median is this many times its least gets a log axis
 GUIDES = {
     "median_bound": ("Cramér–Rao bound", "--"),
@@ -31,12 +32,14 @@ def draw(summary: pd.DataFrame, trials_path: str) -> Figure:
     tables |= {name: split_option(summary, name) for name in drawing.numeric_options(summary)}
     if all(table[name].nunique() == 1 for name, table in tables.items()):
         tables |= dict.fromkeys(BUILT_IN, summary)
+        tables["options"] = summary.assign(options=summary.options.where(summary.options != ""))
     x = max(tables, key=lambda name: tables[name][name].nunique())
     summary = tables[x]
-    summary = drawing.level_over(summary, x, sorted({summary[x].min(), summary[x].max()}))
+    values = summary[x].dropna()
+    summary = drawing.level_over(summary, x, sorted({values.min(), values.max()}))
     functions = [key for key in BUILT_IN if key != x]
     facets = [key for key in numbers if key != x and summary.groupby(x)[key].nunique().max() > 1]
-    lines = ["solver", "options"]
+    lines = [key for key in ("solver", "options") if key != x]
     noisy = np.isfinite(summary.snr_db).all()  # then each scenario has bounds of its own to show
     if len(groups(summary, lines)) > 1:
         facets += functions
@@ -54,10 +57,13 @@ def draw(summary: pd.DataFrame, trials_path: str) -> Figure:
     per_scenario = len(_metrics(summary))
     width = min(len(shown), 3 if per_scenario == 3 else 2)
     height = -(-len(shown) // width)
-    figure = Figure(figsize=(drawing.PAGE, 0.8 + 2.1 * height))
+    figure = drawing.new_figure(0.8 + 2.1 * height)
     for index, (label, rows, metric) in enumerate(shown, 1):
         axes = figure.add_subplot(height, width, index, title=label)
         _panel(axes, rows, x, lines, metric)
+        is_own = metric not in [*drawing.ERRORS, "success_rate"]
+        if is_own and 0 < LOG_RANGE * summary[metric].min() < summary[metric].max():
+            axes.set_yscale("log")
     drawing.finish(figure, summary, len(shown), len(panels))
     return figure
 
@@ -76,29 +82,38 @@ def _metrics(table: pd.DataFrame) -> list[str]:
     ]
 
 
+def _needs_even_spacing(x: str, values: Any) -> bool:
+    """Return whether the values are text, or fit neither a linear nor a logarithmic axis."""
+    if x in drawing.WITH_OPTIONS or np.isinf(values).any():
+        return True
+    return len(values) > 2 and values[0] == 0 and values[-1] >= 100 * values[1]
+
+
 def _panel(axes: Axes, table: pd.DataFrame, x: str, lines: list[str], metric: str) -> None:
     values = np.sort(table[x].dropna().unique())
-    if x in BUILT_IN or np.isinf(values).any():  # as with no noise: space the values evenly
+    if _needs_even_spacing(x, values):
         table = table.assign(
             **{x: table[x].map(dict(zip(values, range(len(values)), strict=True)))}
         )
-        axes.set_xticks(range(len(values)), map(drawing.tick_label, values))
+        ticks = list(map(drawing.tick_label, values))
+        slant: Any = {"rotation": 30, "ha": "right"} if len("".join(ticks)) > ROOM else {}
+        axes.set_xticks(range(len(values)), ticks, **slant)
     elif values[0] > 0 and np.median(values) <= values[-1] / 8:
         axes.set_xscale("log")
-    elif len(values) <= 8 and x != "delta":
+    elif len(values) == 1 or (len(values) <= 8 and x != "delta"):
         axes.set_xticks(values)
     for label, rows in groups(table, lines):
         rows = rows.sort_values(x)
         drawing.curve(axes, rows[x], rows, metric, label=label)
-    is_own = metric not in [*drawing.ERRORS, "success_rate"]
-    if is_own and 0 < LOG_RANGE * table[metric].min() < table[metric].max():
-        axes.set_yscale("log")
     if np.isfinite(table.snr_db).any() and metric == "median_pne":
         for _, rows in groups(table, [key for key in lines if key in SCENARIO_KEYS]):
             rows = rows.drop_duplicates(x).sort_values(x)
             for column, (label, dashes) in GUIDES.items():
                 level = decibels(rows[column].where(rows[column] > 0))
-                if np.isfinite(level).any():  # the bounds hold for polynomials only
-                    style: Any = drawing.GUIDE | {"marker": "_" if len(rows) == 1 else ""}
-                    axes.plot(rows[x], level, linestyle=dashes, label=label, **style)
+                if not np.isfinite(level).any():  # the bounds hold for polynomials only
+                    continue
+                if len(rows) == 1:
+                    axes.axhline(level[0], linestyle=dashes, label=label, **drawing.GUIDE)
+                else:
+                    axes.plot(rows[x], level, linestyle=dashes, label=label, **drawing.GUIDE)
     axes.set_xlabel(drawing.axis_label(x))

@@ -19,7 +19,7 @@ def draw(summary: pd.DataFrame, trials_path: str) -> Figure:
     outcomes = {"success": success, "collapse": final.status == "collapsed"}
     if not any(matches.any() for matches in outcomes.values()):
         outcomes = {"no success": ~success}
-    figure = Figure(figsize=(drawing.PAGE, 2.6))
+    figure = drawing.new_figure(2.6)
     cost, spread, error = figure.subplots(1, 3)
     for outcome, matches in outcomes.items():
         for trial in final.trial[matches].head(1):

@@ -12,7 +12,7 @@ def draw(summary: pd.DataFrame, trials_path: str) -> Figure:
     summary = drawing.split_option(summary, "grid")
     summary = summary.assign(nodes=summary.median_iterations.where(summary.grid.notna()))
     summary = drawing.level_over(summary, "grid", sorted({summary.grid.min(), summary.grid.max()}))
-    figure = Figure(figsize=(drawing.PAGE, 2.8))
+    figure = drawing.new_figure(2.8)
     error, nodes = figure.subplots(1, 2)
     for label, rows in drawing.groups(summary, ["solver", "options", *drawing.SCENARIO_KEYS]):
         rows = rows.sort_values("grid")

@@ -69,7 +69,9 @@ def _own_function(name: str, *arguments: str) -> str:
 
 def _label(text: Any) -> str:
     require(type(text) in (str, int, float), "must be text; put it in quotes")
-    require(str(text).strip() and str(text).isprintable(), "must be one line of text")
+    require(
+        str(text).strip() and str(text).isprintable(), "must be one line of text, and not empty"
+    )
     return str(text)
 
 

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -12,17 +12,24 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
+from matplotlib.rcsetup import cycler
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 from numpy.typing import ArrayLike, NDArray
 
 from .labels import OPTION, relabelled
 from .package import BUILT_IN, atomic
 from .scenarios import SCENARIO_KEYS as KEYS
-from .store import ADDED, SUCCESS
+from .store import ADDED, FAILURE_RATES, SUCCESS
 from .style import OURS, own_style
 
 OWN_STYLE = own_style()
-matplotlib.style.use(["default", OURS, OWN_STYLE])
+matplotlib.style.use(["default", OURS])
+MARKERS = matplotlib.rcParams["axes.prop_cycle"].by_key()["marker"]
+matplotlib.style.use(OWN_STYLE)
+if (
+    "marker" not in (_cycle := matplotlib.rcParams["axes.prop_cycle"]).keys
+):  # a lone point needs one
+    matplotlib.rcParams["axes.prop_cycle"] = _cycle + cycler(marker=np.resize(MARKERS, len(_cycle)))
 
 COLUMN = 3.4  # widths in inches
 PAGE = 7.0
@@ -142,6 +149,8 @@ def tick_label(value: Any) -> str:
 def plain_log_ticks(axis: Axis) -> None:
     """Label 1, 2 and 5 on a short logarithmic axis, where Matplotlib's labels would overlap."""
     low, high = axis.get_view_interval()
+    if high < 4 * low:  # widen it, so that it has a label
+        axis.set_view_interval(low / 2, high * 2)
     if high < 30 * low:
         axis.set_major_locator(LogLocator(subs=(1, 2, 5)))
         axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:.3g}"))
@@ -165,7 +174,15 @@ def title(table: pd.DataFrame) -> str:
     ]
     fixed = [key for key in fixed if table[key].iloc[0] != ADDED.get(key)]  # skip the defaults
     trials = f"{table.trials.iloc[0]} trials a point" if "trials" in table else ""
-    return "; ".join(filter(None, [describe({key: table[key].iloc[0] for key in fixed}), trials]))
+    shared = describe({key: table[key].iloc[0] for key in fixed})
+    return "; ".join(filter(None, [shared, trials, *_failures(table)]))
+
+
+def _failures(table: pd.DataFrame) -> Iterator[str]:
+    if FAILURE_RATES[0] in table:
+        shares = table[FAILURE_RATES].sum(axis=1).groupby(table.solver).mean()
+        for solver, share in shares[shares > 0].items():
+            yield f"{tick_label(solver)} failed in {100 * share:.3g}%"
 
 
 def options_in(text: str) -> dict[str, str]:
@@ -211,18 +228,21 @@ def finish(figure: Figure, table: pd.DataFrame, shown: int = 0, panels: int = 0)
 
 
 def legend_below(figure: Figure, columns: int) -> None:
+    """Add one legend for all panels, with fewer columns if it would be too wide."""
     found = [
         pair for axes in figure.axes for pair in zip(*axes.get_legend_handles_labels(), strict=True)
     ]
-    if entries := {label: handle for handle, label in found}:
-        figure.legend(entries.values(), entries, loc="outside lower center", ncols=columns)
+    entries = {label: handle for handle, label in found}
+    for count in range(columns, 0, -1) if entries else ():
+        legend = figure.legend(entries.values(), entries, loc="outside lower center", ncols=count)
+        if count == 1 or legend.get_window_extent().width <= figure.bbox.width:
+            return
+        legend.remove()
 
 
-def resized(figure: Figure) -> Figure:
-    """Give a built-in chart the size that the researcher's style asks for, if it does."""
-    if "figure.figsize" in OWN_STYLE:
-        figure.set_size_inches(OWN_STYLE["figure.figsize"])
-    return figure
+def new_figure(height: float) -> Figure:
+    """Return a figure as wide as the page, unless the researcher's style gives a size."""
+    return Figure(figsize=OWN_STYLE.get("figure.figsize", (PAGE, height)))
 
 
 def save(figure: Figure, path: Path | str) -> None:

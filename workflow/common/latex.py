@@ -39,7 +39,9 @@ def summary_table(summary: list[Row], recipe: Row) -> str:
 
     def results(row: Row) -> list[str]:
         failed = (
-            [f"{100 * sum(row[rate] for rate in FAILURE_RATES):.1f}"] if counts_failures else []
+            [f"{100 * sum(row[rate] for rate in [*FAILURE_RATES, 'collapsed_rate']):.1f}"]
+            if counts_failures
+            else []
         )
         own = [_number(row[f"median_{name}"]) for name in metrics]
         return [*_estimate(row, "median_pne"), f"{100 * row['success_rate']:.1f}", *failed, *own]

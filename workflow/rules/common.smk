@@ -30,6 +30,7 @@ from common.recipes import OFFERED, earlier_studies, offer_recipes
 from common.references import reference_of, to_verify
 from common.replay import notices_of_failures
 from common.shards import DATASET, SHARD, record_of, time_of, times_of
+from common.store import SUCCESS
 from common.style import own_style
 from common.upgrades import notice_of_upgrades
 
@@ -57,6 +58,9 @@ if MAIN:
     scenarios = [(row.scenario, row.functions) for name in LISTED for row in plan.rows[name]]
     for warning in dict.fromkeys(warnings_of_distributions(scenarios)):
         print(f"Warning: {warning}.", file=sys.stderr)
+    for name, each in settings.experiments.items():
+        if each.figure == "success_map" and each.success == SUCCESS and max(each.snr_db) < 100:
+            print(f"Warning: under noise, {name} needs a looser `success`.", file=sys.stderr)
 os.environ.pop(start_job.ADDRESS, None)  # it belongs to the run that started this one
 
 

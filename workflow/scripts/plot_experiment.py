@@ -29,7 +29,7 @@ def main(recipe: dict[str, Any], summary_path: str, trials_path: str, *outputs: 
     else:
         summary = with_intervals(summary, trials_path, recipe["metrics"])
         figure = import_module(f"charts.{chart}").draw(summary, trials_path)
-        save_all(drawing.resized(figure), outputs)
+        save_all(figure, outputs)
 
 
 def with_intervals(summary: pd.DataFrame, trials_path: str, metrics: list[str]) -> pd.DataFrame:

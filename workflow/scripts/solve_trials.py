@@ -101,14 +101,12 @@ def undiagnosed(given: Arrays, answers: Iterator[Arrays]) -> Iterator[Any]:
     """Stand in for `fit`, whose diagnostics and `x_std` hold only for polynomials."""
     basis = basis_of(given)
     for Y, known, answer in zip(given["Y"], given["known"], answers, strict=True):
-        finite = np.isfinite(np.ptp(answer["x"].astype(float)))
-        x = in_frame_of_fit(
-            answer["x"] * 1.0 if finite else np.zeros(len(Y)), Y, given["nominal"], known
-        )
+        x = answer["x"].astype(float)
+        finite = np.isfinite(np.ptp(x))
+        x = in_frame_of_fit(x if finite else np.zeros(len(x)), Y, given["nominal"], known)
         V = basis(x)
-        residual = np.linalg.norm(Y - V @ np.linalg.lstsq(V, Y)[0]) / np.linalg.norm(
-            Y - Y.mean(axis=0)
-        )
+        R = Y - V @ np.linalg.lstsq(V, Y)[0]
+        residual = np.linalg.norm(R) / np.linalg.norm(Y - Y.mean(axis=0))
         yield SimpleNamespace(
             x=[x],
             x_std=[np.full(len(x), np.nan)],
