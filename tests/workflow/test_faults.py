@@ -4,6 +4,7 @@ import sys
 import time
 
 import psutil
+import pytest
 
 from project import Project
 
@@ -35,6 +36,7 @@ def test_after_ctrl_c_and_a_kill_the_same_command_gives_the_same_bytes(fresh, fi
     assert not list(fresh.path.rglob("*.partial"))
 
 
+@pytest.mark.slow
 def test_two_runs_at_once_both_finish(fresh, finished):
     runs = [fresh.start("studies") for _ in range(2)]
     assert [run.wait(200) for run in runs] == [0, 0]

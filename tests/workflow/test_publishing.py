@@ -74,6 +74,7 @@ FAULTS = {
 
 
 @pytest.mark.parametrize("symptom", FAULTS)
+@pytest.mark.slow
 def test_verify_fails_on_a_wrong_gradient_or_jitter_law_and_on_nothing_else(project, symptom):
     (project / "reference/paper").mkdir(parents=True, exist_ok=True)
     (project / "reference/paper/summary.csv").write_bytes(
@@ -102,6 +103,7 @@ def test_outside_data_are_checked_before_any_job(project, tmp_path):
     assert "Traceback" not in done.text
 
 
+@pytest.mark.slow
 def test_a_study_archives_whole_from_a_wheel(site, tmp_path):
     study = Project(tmp_path / "my study")
     (study / "parts").mkdir(parents=True)
@@ -135,6 +137,7 @@ def test_a_study_archives_whole_from_a_wheel(site, tmp_path):
     assert "mine: All 1 rows agree" in copy.make("verify").text
 
 
+@pytest.mark.slow
 def test_the_report_holds_figures_claims_and_rules_but_no_path(project):
     shutil.rmtree(project / ".snakemake")
     shutil.rmtree(project / "results/_store/datasets")  # as in an archive

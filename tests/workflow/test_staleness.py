@@ -66,6 +66,7 @@ def test_a_config_saved_on_windows_changes_nothing(project):
     assert project.due() == {}
 
 
+@pytest.mark.slow
 def test_undoing_an_edit_restores_the_results_without_solving(project, finished):
     target = "results/other/summary.csv"
     project.edit("config.yaml", "delta: 0.5", "delta: 0.7")
@@ -95,6 +96,7 @@ def test_a_dry_run_neither_waits_nor_writes_and_the_store_can_go(project):
     assert project.due() == {}
 
 
+@pytest.mark.slow
 def test_dates_in_the_future_hide_no_change(project, finished):
     next_year = time.time() + 365 * 86400
     for path in project.path.rglob("*"):

@@ -153,7 +153,10 @@ REFUSALS = {
 }
 
 
-@pytest.mark.parametrize("fault", REFUSALS)
+@pytest.mark.parametrize(
+    "fault",
+    ["outside", *(pytest.param(name, marks=pytest.mark.slow) for name in list(REFUSALS)[1:])],
+)
 def test_an_archive_that_would_not_work_elsewhere_is_refused(study, fault):
     old, new, message = REFUSALS[fault]
     np.save(study / "../w.npy", 0.1)
@@ -199,6 +202,7 @@ def test_verify_catches_an_error_that_is_5_percent_off_but_not_a_metric_of_round
     )
 
 
+@pytest.mark.slow
 def test_a_law_that_does_not_repeat_is_not_scored_against_other_draws(study):
     (study / "law.py").write_text(
         "import numpy\nf = lambda p: numpy.random.default_rng().normal(size=p.shape)"
