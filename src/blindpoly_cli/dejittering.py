@@ -9,13 +9,13 @@ import numpy as np
 
 from blindpoly._dejitter.dejitter import correct
 from blindpoly._result import Dejittered
+from blindpoly._support.arrays import Array
 from blindpoly._support.checks import require
-from blindpoly._support.numbers import as_locations, split_locations
+from blindpoly._support.numbers import split_locations
 
 from .files import write
 from .job import Job, describe_jitter, say, tell
 from .output import to_csv
-from .rewriting import rewrite
 from .tables.columns import Locations
 
 LONG = 5  # the number of blocks from which progress is shown
@@ -24,7 +24,11 @@ LONG = 5  # the number of blocks from which progress is shown
 def run(job: Job, jitter: float | None, stamps: str) -> bool:
     """Run the command, and return whether the result can be trusted."""
     columns = job.read()
-    require(not columns.streams, f"the sensors in {columns.streams!r} take turns; split the file")
+    require(
+        not columns.streams or job.channels is not None,
+        f"the sensors in {columns.streams!r} take turns; split the file, or if its rows are one "
+        "recording, name the channels with --channels",
+    )
     result, timing = correct(columns.Y, columns.locations("nominal"), jitter, stamps, _progress)
     nominal = columns.roles.get("nominal")
     unit = (
@@ -45,21 +49,24 @@ def run(job: Job, jitter: float | None, stamps: str) -> bool:
         from .plots import draw_recording
 
         job.save_plot(draw_recording(columns.Y, columns.names, result))
+    stamps_read = split_locations(nominal.values, "nominal")[1] if nominal else timing.clock
+    shift = timing.clock - stamps_read
     if job.rewrite:
-        stamps_read = split_locations(nominal.values, "nominal")[1] if nominal else timing.clock
-        rewrite(job.rewrite, columns, result.signal, timing.clock - stamps_read)
+        job.save_rewritten(columns, result.signal, shift)
         rows = np.abs(timing.instants - timing.clock).max() / abs(timing.period)
         if columns.left_out and rows > 1:
             say([f"warning: channels moved by up to {rows:.0f} rows; the other columns did not"])
     if job.resample:
         names = [nominal.label if nominal else "clock", *columns.names]
-        write(job.resample, to_csv(names, _instants(nominal, result), result.signal))
+        write(job.resample, to_csv(names, _instants(nominal, result, shift), result.signal))
     return job.finish(result, columns)
 
 
-def _instants(nominal: Locations | None, result: Dejittered) -> list[Any]:
-    """Return the file's own timestamps if they equal the even clock, or else that clock."""
-    if nominal and np.array_equal(as_locations(nominal.values, "nominal"), result.clock):
+def _instants(nominal: Locations | None, result: Dejittered, shift: Array) -> list[Any]:
+    """Return the even clock: as the file's own timestamps if it equals them, or else as numbers."""
+    if nominal and nominal.values.dtype.kind == "i":  # too long for a float
+        return (nominal.values + shift.round().astype(np.int64)).tolist()
+    if nominal and not shift.any():
         return nominal.cells.tolist()
     return result.clock.tolist()
 

@@ -2,6 +2,9 @@
 
 import os
 import shutil
+import signal
+import sys
+import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -18,16 +21,32 @@ def atomic(path: Path | str) -> Iterator[BinaryIO]:
         return
     path = path.resolve()
     partial = path.with_name(f".{os.urandom(8).hex()}.partial")
+    with _exiting_on_signals():
+        try:
+            with partial.open("xb") as file:
+                yield file
+                file.flush()
+                os.fsync(file.fileno())
+            if path.exists():
+                shutil.copymode(path, partial)
+            partial.replace(path)
+        finally:
+            partial.unlink(missing_ok=True)
+
+
+@contextmanager
+def _exiting_on_signals() -> Iterator[None]:
+    """Turn SIGTERM and SIGHUP into SystemExit. By default they would skip every `finally`."""
+    in_main_thread = threading.current_thread() is threading.main_thread()
+    fatal = [s for s in signal.Signals if s.name in ("SIGTERM", "SIGHUP") and in_main_thread]
+    unhandled = [number for number in fatal if signal.getsignal(number) == signal.SIG_DFL]
+    for number in unhandled:
+        signal.signal(number, lambda received, _: sys.exit(128 + received))
     try:
-        with partial.open("xb") as file:
-            yield file
-            file.flush()
-            os.fsync(file.fileno())
-        if path.exists():
-            shutil.copymode(path, partial)
-        partial.replace(path)
+        yield
     finally:
-        partial.unlink(missing_ok=True)
+        for number in unhandled:
+            signal.signal(number, signal.SIG_DFL)
 
 
 def write(path: Path | str, content: bytes | str) -> None:

@@ -18,7 +18,6 @@ from blindpoly._support.numbers import as_locations
 from .files import write
 from .job import Job, describe_jitter, say, tell
 from .output import to_csv
-from .rewriting import rewrite
 from .tables.columns import Columns
 
 EXACT_RESIDUAL = 1e-8  # the largest residual at which a fit is considered exact
@@ -47,7 +46,7 @@ def run(
     if job.rewrite:
         change = np.nan_to_num(result.predict(_clock(columns, result)) - result.predict(result.x))
         change *= np.abs(change) > ROUND_OFF * np.nanmax(np.abs(columns.Y), axis=0)
-        rewrite(job.rewrite, columns, columns.Y + change)
+        job.save_rewritten(columns, columns.Y + change)
     if job.resample:
         clock = columns.roles["nominal"]
         names = [clock.label, *columns.names]

@@ -16,6 +16,7 @@ from blindpoly._support.checks import require
 
 from .files import write
 from .output import check_targets, to_csv, to_json
+from .rewriting import rewrite
 from .tables.columns import Columns, choose
 from .tables.source import read_table
 from .tables.table import Reading
@@ -74,6 +75,13 @@ class Job:
 
         assert self.plot is not None
         write(self.plot, render(figure, self.plot.suffix[1:].lower()))
+
+    def save_rewritten(self, columns: Columns, Y: Array, shift: Array | None = None) -> None:
+        assert self.rewrite is not None
+        if marked := rewrite(self.rewrite, columns, Y, shift):
+            say(
+                [f"note: {marked} cell(s) gained a ', so that no spreadsheet runs them as formulas"]
+            )
 
     def finish(self, result: Fit | Dejittered, columns: Columns) -> bool:
         """Write the result, and return whether it can be trusted."""

@@ -1,7 +1,9 @@
 """Shift the timestamps of a table, and write each one in its original format."""
 
 import re
+from collections.abc import Sequence
 from datetime import date, timedelta
+from decimal import Decimal
 from functools import cache
 
 import numpy as np
@@ -17,34 +19,43 @@ EXACT = 1e-3  # periods: the largest rounding error allowed when a timestamp is 
 SECOND = 10**9  # nanoseconds
 DAY = 86_400 * SECOND
 # The text that may precede the time of day in a datetime64 ("M") and in a timedelta64 ("m").
-HEADS = {"M": rf"{WEEKDAY}(?:{DATE})", "m": r"(?:\d+ days?)?"}
+HEADS = {"M": rf"{WEEKDAY}(?:{DATE})", "m": r"(?:-?\d+ days?)?"}
 CLOCK = r"(\D*?)-?(\d+)([:.])\d\d(\4\d\d(?!\d))?(?:([.,:])(\d+))?" + rf"([ \0]*{MERIDIEM})?(.*)"
 
 
-def retimed(table: Table, nominal: Locations, shift: Array) -> dict[int, tuple[str, ...]]:
-    """Return the new cells of each column that holds a part of the time."""
+def retimed(table: Table, nominal: Locations, shift: Array) -> dict[int, Sequence[str]]:
+    """Return the new cells of each column that holds a part of the time; empty if unchanged."""
     values = nominal.values
     parts = [table.columns[j] for j in nominal.parts]
     offsets = split_locations(values, "nominal")[1] + shift
     limit = EXACT * np.abs(np.median(np.diff(offsets)))
     if values.dtype.kind == "i":
-        cells = list(map(str, (values + shift.round().astype(np.int64)).tolist()))
+        ticks = values + shift.round().astype(np.int64)
+        cells = np.where(ticks == values, "", ticks.astype(str)).tolist()
     elif values.dtype.kind == "f":
         had = max(len(re.sub(r"^[^.,]*.?|\D.*", "", c)) for c in table.cells(nominal.parts[0], 100))
         digits = _digits(offsets, limit, had)
         cells = [f"{value:z.{digits}f}".replace(".", table.decimal) for value in offsets.tolist()]
+        for row in np.flatnonzero((offsets.round(digits) == values) | (shift == 0)):
+            cells[row] = ""
     else:
         tick = int(np.ones((), values.dtype.str.replace("M", "m")) / np.timedelta64(1, "ns"))
         old = values.view(np.int64).astype(object) * tick  # nanoseconds, as unbounded integers
         new = old + (shift * SECOND).round().astype(np.int64).astype(object)
         if parts[0].numeric:  # whole seconds, and their fraction
             unit = fraction_unit(parts[1].name)
-            cells = ["{}\0{}".format(*divmod((t + unit // 2) // unit, SECOND // unit)) for t in new]
+            counts = (new + unit // 2) // unit
+            cells = [
+                "" if count * unit == before else "{}\0{}".format(*divmod(count, SECOND // unit))
+                for count, before in zip(counts, old, strict=True)
+            ]
         else:
             texts = ["\0".join(row).strip() for row in zip(*(p.values for p in parts), strict=True)]
-            cells = _stamps(texts, old, new, HEADS[values.dtype.kind], limit)
-    columns = zip(*(cell.split("\0") for cell in cells), strict=True)
-    return dict(zip(nominal.parts, columns, strict=True))
+            cells = _stamps(texts, old, new, values.dtype.kind, limit)
+    if len(parts) == 1:
+        return {nominal.parts[0]: cells}
+    rows = (cell.split("\0") if cell else [""] * len(parts) for cell in cells)
+    return dict(zip(nominal.parts, zip(*rows, strict=True), strict=True))
 
 
 def _digits(values: Array, limit: float, least: int) -> int:
@@ -53,16 +64,16 @@ def _digits(values: Array, limit: float, least: int) -> int:
     return next(enough, 99)
 
 
-def _stamps(texts: list[str], old: Array, new: Array, head: str, limit: float) -> list[str]:
+def _stamps(texts: list[str], old: Array, new: Array, kind: str, limit: float) -> list[str]:
     """Rewrite dates with times, times of day, or durations. Time zones are left unchanged."""
-    pattern = re.compile(f"({head}){CLOCK}")
+    pattern = re.compile(f"({HEADS[kind]}){CLOCK}")
     found = [pattern.fullmatch(text) or pattern.fullmatch(text + " 00:00") for text in texts]
     forms = [match.groups("") for match in found if match and not re.match("[a-zµ]", match[9])]
     had = max((len(form[6]) for form in forms), default=0)
     digits = min(_digits((new % SECOND).astype(float) / SECOND, limit, had), 9)
     new = (new + 10 ** (9 - digits) // 2) // 10 ** (9 - digits) * 10 ** (9 - digits)
     if len(forms) < len(texts):  # some cells have another format, such as "15 ms"
-        return [f"{t / SECOND:.{digits}f} s" for t in new]
+        return [_in_plain_form(t, kind, digits) for t in new]
     short = [(f, t) for f, t in zip(forms, old, strict=True) if not (f[0] or f[4])]
     in_minutes = any(
         f[6] or 0 < t // (60 * SECOND) == int(f[2]) or 0 < t < 60 * SECOND for f, t in short
@@ -76,12 +87,17 @@ def _stamps(texts: list[str], old: Array, new: Array, head: str, limit: float) -
 
     def write(form: tuple[str, ...], before: int, after: int) -> str:
         day, gap, lead, colon, seconds, point, _, half, zone = form
+        gains_a_field = (digits and not point) or not (seconds or in_minutes or to_the_minute)
+        if before == after and not gains_a_field:
+            return ""
         offset = zone_offset(zone) * SECOND
         before = before + offset
         after = after + offset
         if day and before // DAY != after // DAY:
             day = _other_day(day, before // DAY, after // DAY, month_first)
-        after = after % DAY if day or wraps else after
+        # Before the first midnight, only a time that is plainly one of day can wrap.
+        if day or (wraps and (after >= 0 or half or zone)):
+            after %= DAY
         minutes, second = divmod(abs(after) // SECOND, 60)
         fields = [minutes, second] if in_minutes and not seconds else [*divmod(minutes, 60), second]
         if half:
@@ -97,11 +113,20 @@ def _stamps(texts: list[str], old: Array, new: Array, head: str, limit: float) -
     return list(map(write, forms, old, new))
 
 
+def _in_plain_form(nanoseconds: int, kind: str, digits: int) -> str:
+    """Write an instant as in ISO 8601, and a duration in seconds."""
+    if kind == "m":
+        return f"{Decimal(nanoseconds).scaleb(-9):z.{digits}f} s"
+    seconds, rest = divmod(nanoseconds, SECOND)
+    fraction = f".{rest:09}"[: digits + 1] if digits else ""
+    return f"{np.datetime64(seconds, 's')}{fraction}Z"
+
+
 @cache
 def _other_day(text: str, old: int, new: int, month_first: bool) -> str:
     """Write the day `new` in the format that `text` uses for the day `old`."""
     if text.endswith(("day", "days")):
-        return re.sub(r"\d+", str(new), text)
+        return re.sub(r"-?\d+", str(new), text)
     before = _date(old)
     after = _date(new)
     width = min(map(len, re.findall(r"\d+", text)))

@@ -1,78 +1,105 @@
-"""`--rewrite`: write a copy of the user's table, with the corrected cells replaced."""
+"""`--rewrite`: copy the user's table, and splice the corrected values into it.
+
+Every other byte stays, except that a cell which a spreadsheet would run is marked as text.
+"""
 
 import re
 from functools import lru_cache
-from itertools import zip_longest
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
 from blindpoly._support.arrays import Array
 
-from .files import atomic, inert
+from .files import write
 from .retiming import retimed
 from .tables.cells import is_number
 from .tables.columns import Columns
-from .tables.lines import JOINED, raw_rows
+from .tables.lines import QUOTED
+from .tables.spans import Block, split_blocks
 
-BLOCK = 256  # rows at a time: few enough to be freed before the garbage collector scans them
+# Cells that start as a formula does and are none: dashes, signed times, quantities and NaN.
+HARMLESS = re.compile(r"[-=+ ]*|[-+][\d:.,]+( ?[a-zµ]+)?(,? \+?[\d:.]+)?|(?i:[-+](nan|inf\w*))")
 
 
-def rewrite(path: Path, columns: Columns, Y: Array, shift: Array | None = None) -> None:
-    """Write the table with these channels, and with `shift` added to its nominal times."""
+def rewrite(path: Path, columns: Columns, Y: Array, shift: Array | None = None) -> int:
+    """Write the table with these channels, and with `shift` added to its nominal times.
+
+    Return the number of cells that were marked as text.
+    """
     table = columns.table
     times = {}
     if shift is not None and shift.any() and "nominal" in columns.roles:
         times = retimed(table, columns.roles["nominal"], shift)
-    text, delimiter, starts = table.source()
-    newline = "\r\n" if b"\r\n" in text else "\n"
-    lines = text.decode().replace("\r\n", "\n").split("\n")
-    samples = set((starts - 1).tolist())
-    for index, line in enumerate(lines):
-        if index not in samples and re.search("[-+=@]", line):
-            cells = raw_rows([line], [0], delimiter)[0]
-            if any(map(_is_formula, cells)):
-                lines[index] = delimiter.join(map(_as_text, cells))
-
+    text, delimiter, lines = table.source()
     changed = np.isfinite(columns.Y) & (Y != columns.Y)
-    channels = set(columns.used)
-    for rows in (slice(first, first + BLOCK) for first in range(0, len(table), BLOCK)):
-        indices = (starts[rows] - 1).tolist()
-        grid: list[Any] = [*zip_longest(*raw_rows(lines, indices, delimiter), fillvalue=JOINED)]
-        for j, cells in enumerate(grid):
-            if j in times:
-                grid[j] = [
-                    f'"{t}"' if delimiter in t and table.decimal == delimiter else t
-                    for t in times[j][rows]
-                ]
-            elif j not in channels and re.search(r'(?m)^[" ]*[-+=@]', "\n".join(cells)):
-                grid[j] = map(_as_text, cells)
-        for j, values, wanted in zip(columns.used, Y[rows].T, changed[rows].T, strict=True):
-            grid[j] = np.array(grid[j], dtype=object)
-            grid[j][wanted] = _numbers(values[wanted], table.decimal, delimiter)
-        for index, row in zip(indices, zip(*grid, strict=True), strict=True):
-            lines[index] = delimiter.join(row).replace(delimiter + JOINED, "")
-    with atomic(path) as file:
-        file.write("\n".join(filter(JOINED.__ne__, lines)).replace("\n", newline).encode())
-
-
-def _numbers(values: Array, decimal: str, delimiter: str) -> list[str]:
-    """Format the values with 15 digits, which takes half as long as with all 17."""
-    form = '"%.15g"\n' if decimal == delimiter else "%.15g\n"
-    text = (form * len(values) % tuple(values.tolist())).replace(".", decimal)
     missing = "NaN" if delimiter == " " else ""
-    return text.replace("nan", missing).split("\n")[:-1]
+    L = len(columns.used)
+
+    top, blocks = split_blocks(text, delimiter, lines, [*columns.used, *times])
+    parts = [top]
+    for block in blocks:
+        cells = np.empty(block.starts.shape, dtype=object)
+        wanted = np.zeros(block.starts.shape, dtype=bool)
+        wanted[:, :L] = changed[block.rows]
+        cells[wanted] = _numbers(Y[block.rows][changed[block.rows]], table.decimal, missing)
+        for j, new in enumerate(times.values(), L):
+            cells[:, j] = [cell.encode() for cell in new[block.rows]]
+            wanted[:, j] = cells[:, j] != b""
+        parts.append(_splice(block, wanted, cells, delimiter.encode()))
+
+    content, marked = _without_formulas(b"".join(parts), delimiter)
+    write(path, content)
+    return marked
+
+
+def _numbers(values: Array, decimal: str, missing: str) -> list[bytes]:
+    """Format the values with 15 digits, which takes half as long as with all 17."""
+    text = "%.15g\n" * len(values) % tuple(values.tolist())
+    return text.replace(".", decimal).replace("nan", missing).encode().split(b"\n")[:-1]
+
+
+def _splice(block: Block, wanted: Array, cells: Array, delimiter: bytes) -> bytes:
+    """Replace the wanted cells. One that holds the delimiter is quoted, unless it already was."""
+    order = np.argsort(block.starts[wanted], kind="stable")
+    new = cells[wanted][order].tolist()
+    if delimiter in b"".join(new):
+        new = [
+            b'"%b"' % cell if delimiter in cell and not quoted else cell
+            for cell, quoted in zip(new, block.quoted[wanted][order], strict=True)
+        ]
+    starts = [0, *block.stops[wanted][order].tolist()]
+    stops = [*block.starts[wanted][order].tolist(), len(block.text)]
+    text = block.text
+    pieces = [b""] * (2 * len(new) + 1)
+    pieces[::2] = [text[start:stop] for start, stop in zip(starts, stops, strict=True)]
+    pieces[1::2] = new
+    return b"".join(pieces)
+
+
+def _without_formulas(text: bytes, delimiter: str) -> tuple[bytes, int]:
+    """Put a ' before each cell that a spreadsheet would run. Return also how many there were.
+
+    A spreadsheet does not split at spaces, so such a table has no cells to it.
+    """
+    if delimiter == " ":
+        return text, 0
+    ends = re.escape(delimiter) + r"\r\n"
+    padding = " " if delimiter == "\t" else r" \t"
+    plain_number = rf"[\d.]++(?:[eE][-+]?\d++)?[{ends}]"  # passed over here, which is faster
+    suspect = rf"[-+=@](?!{plain_number})[^{ends}]*"
+    pattern = rf"([{ends}](?:\xef\xbb\xbf)?)([{padding}]*+(?:{QUOTED}[^{ends}]*|{suspect}))"
+
+    def mark(found: re.Match[bytes]) -> bytes:
+        return found[1] + _as_text(found[2])
+
+    guarded = re.sub(pattern.encode(), mark, b"\n" + text)[1:]
+    return guarded, len(guarded) - len(text)
 
 
 @lru_cache(2**10)
-def _is_formula(cell: str) -> bool:
-    """Return whether a cell looks like a formula. Numbers, signed times and dashes do not."""
-    bare = cell.strip('" ')
-    harmless = r"[-=+ ]*|[-+][\d:.,]+|(?i:[-+](nan|inf))"
-    return inert(bare) != bare and not (is_number(bare) or re.fullmatch(harmless, bare))
-
-
-def _as_text(cell: str) -> str:
-    """Keep a spreadsheet from running a cell as a formula."""
-    return re.sub(r'^(\s*")?', r"\1'", cell, count=1) if _is_formula(cell) else cell
+def _as_text(cell: bytes) -> bytes:
+    bare = cell.decode().replace('"', "").strip()
+    if not bare.startswith(tuple("=+-@")) or is_number(bare) or HARMLESS.fullmatch(bare):
+        return cell
+    return re.sub(rb'^( *")?', rb"\1'", cell, count=1)

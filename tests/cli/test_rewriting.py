@@ -60,11 +60,12 @@ def test_channels_are_corrected_and_the_rest_is_carried_over(sep, decimal, run):
     text = table.rename(columns={"c": "@c"}).to_csv(index=False, na_rep="NA", **form)
     run(text, "--nominal", "t", "--rewrite", "out.csv", command="dejitter")
     new, expected = pd.read_csv("out.csv", **form), dejitter(table[["a", "b", "c"]], stamps)
-    assert list(new) == ["a", "b", "'@c", "t", "trigger", "note"]
+    guard = "" if sep == " " else "'"
+    assert list(new) == ["a", "b", f"{guard}@c", "t", "trigger", "note"]
     assert_allclose(new.iloc[:, :3], expected.signal, rtol=1e-12)
     assert_allclose(new.t, expected.clock, atol=1e-3 / 8)
     assert_array_equal(new.trigger, table.trigger)
-    assert list(new.note[:2]) == ["'=1+1", "two, words"]
+    assert list(new.note[:2]) == [f"{guard}=1+1", "two, words"]
 
 
 TIMES = [

@@ -1,7 +1,9 @@
-"""Read NumPy, MATLAB and WAV files. Arrays of equal length are the columns of one table."""
+"""Load the named fields of NumPy, MATLAB and WAV files, each in the type that it was saved in."""
 
 import io
 import re
+import struct
+import zlib
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -11,85 +13,61 @@ import numpy as np
 from blindpoly._support.arrays import Array
 from blindpoly._support.checks import require
 
-from .formats import check_cells, choose_part, reading
+from . import formats
+from .formats import check_size, check_unpacked, reading
 from .packing import members
-from .table import Column
+
+Fields = dict[str, Array]
+OBJECT = np.array(None)  # stands for a field that is not loaded
+MATLAB_HEADER = 128  # bytes
+MATLAB_COMPRESSED = 15  # the type of a data element
 
 
-def read_arrays(data: bytes, path: Path, requested: str | None) -> list[Column]:
-    """Return the columns, or none if the data are of another format."""
+def read_fields(data: bytes, path: Path) -> Fields | None:
+    """Return None for any other format. The only array of a file has no name."""
     if data.startswith(b"\x93NUMPY"):
         with reading("a NumPy array"):
-            return _columns_of(np.load(io.BytesIO(data)))
+            array = np.load(io.BytesIO(data))
+        return dict(_flatten("", array))
     if re.match(rb"(?s)(RIF[FX]|RF64)....WAVE", data):
-        from scipy.io import wavfile
-
         with reading("WAV"):
-            return _columns_of(wavfile.read(io.BytesIO(data))[1])
+            return {"": _samples(data)}
     if (names := members(data)) and all(name.endswith(".npy") for name in names):
-        with reading("NumPy arrays"):
-            loaded = dict(np.load(io.BytesIO(data)))
-        if len(loaded) == 1:
-            return _columns_of(*loaded.values())
-        return _side_by_side(
-            dict(pair for item in loaded.items() for pair in _flatten(*item)), requested
-        )
+        return dict(_zipped_arrays(data))
     # MATLAB's version 4 has no signature, so the suffix is used. A `.mat` may also be plain text.
     signed = data[126:128] in (b"IM", b"MI") and b"\0" in data[124:126]
     if signed or (path.suffix.lower() == ".mat" and b"\0\0" in data[:8]):
         require(not data.startswith(b"MATLAB 7.3"), "MATLAB 7.3 files are not read; save with -v7")
-        return _side_by_side(dict(_variables(data)), requested)
-    return []
+        return dict(_variables(data))
+    return None
 
 
-def _columns_of(array: Array) -> list[Column]:
-    check_cells(array.size)
-    if array.dtype.names and array.ndim == 1:
-        return [
-            Column(name, array[name].astype(float if array[name].dtype.kind in "iuf" else str))
-            for name in array.dtype.names
-            if array[name].ndim == 1
-        ]
-    require(
-        array.ndim in (1, 2), f"the array must have rows and columns, not the shape {array.shape}"
-    )
-    require(array.dtype.kind in "iuf", f"the array must hold real numbers, not {array.dtype}")
-    return [Column("", values) for values in np.atleast_2d(array.astype(float).T)]
+def _samples(data: bytes) -> Array:
+    """Read WAV. SciPy widens a sample of three bytes to four by shifting it, which is undone."""
+    from scipy.io import wavfile
+
+    samples = wavfile.read(io.BytesIO(data))[1]
+    chunk = re.search(rb"(?s)fmt (?:.\0\0\0|\0\0\0.)(.{14})", data)
+    assert chunk is not None
+    order = ">" if data.startswith(b"RIFX") else "<"
+    channels, frame_bytes = struct.unpack(f"{order}2xH8xH", chunk[1])
+    added_bytes = samples.itemsize - frame_bytes // channels
+    return samples >> 8 * added_bytes if added_bytes else samples
 
 
-def _side_by_side(arrays: dict[str, Array], requested: str | None) -> list[Column]:
-    """Return the columns of one matrix, if there is one, and then the vectors of its length."""
-    structs = {name.partition(".")[0]: None for name in arrays if "." in name}
-    chosen = None if requested is None else choose_part(arrays | structs, requested, "variable")
-    if chosen in structs:
-        arrays = {name: array for name, array in arrays.items() if name.startswith(f"{chosen}.")}
-    if chosen not in arrays:
-        chosen = _main_variable(arrays)
-    assert chosen is not None
-    main = arrays[chosen]
-    vectors = {name: a for name, a in arrays.items() if a.shape == (len(main),)}
-    columns = [Column(name, a, (name.rpartition(".")[2],)) for name, a in vectors.items()]
-    if main.ndim == 1:
-        return columns
-    return [
-        Column(f"{chosen}({j})" if vectors else "", values, (chosen, f"column {j}"))
-        for j, values in enumerate(main.T, 1)
-    ] + columns
-
-
-def _main_variable(arrays: dict[str, Array]) -> str:
-    """Group the arrays by length, and choose from the group with the most cells.
-
-    Return the name of its only matrix, or of its first vector if it has no matrix.
-    """
-    require(
-        arrays, "the file holds no numeric vector or matrix; tables and timetables are not read"
-    )
-    lengths = np.array([len(array) for array in arrays.values()])
-    length = np.bincount(lengths, [array.size for array in arrays.values()]).argmax()
-    group = {name: array for name, array in arrays.items() if len(array) == length}
-    matrices = {name: array for name, array in group.items() if array.ndim == 2}
-    return choose_part(matrices, None, "matrix") if matrices else next(iter(group))
+def _zipped_arrays(data: bytes) -> Iterator[tuple[str, Array]]:
+    with reading("NumPy arrays"):
+        archive = np.load(io.BytesIO(data))
+    alone = len(archive) == 1
+    for name in archive:
+        with reading("NumPy arrays"):
+            try:
+                array = archive[name]
+            except ValueError as error:
+                if alone or "pickle" not in str(error):
+                    raise
+                array = OBJECT
+        yield from _flatten("" if alone else name, array)
 
 
 def _variables(data: bytes) -> Iterator[tuple[str, Array]]:
@@ -98,31 +76,66 @@ def _variables(data: bytes) -> Iterator[tuple[str, Array]]:
     from scipy.io.matlab import matfile_version, varmats_from_mat
 
     file = io.BytesIO(data)
-    cells = 0
     with reading("a MATLAB file"):
-        parts = [part for _, part in varmats_from_mat(file)] if matfile_version(file)[0] else [file]
-    for part in parts:
+        has_parts = matfile_version(file)[0] > 0
+        parts = [part for _, part in varmats_from_mat(file)] if has_parts else [file]
+        size = sum(_unpacked_size(part.getvalue()) for part in parts) if has_parts else len(data)
+    check_unpacked(size, formats.MAX_BYTES)
+    for number, part in enumerate(parts, 1):
         try:
-            listed = whosmat(part)
-        except TypeError:  # an object has no shape
+            names = [name for name, *_ in whosmat(part) if not name.startswith("__")]
+        except TypeError:  # an object has no shape, and SciPy does not give its name
+            yield f"variable {number}", OBJECT
             continue
-        cells += sum(int(np.prod(shape)) for _, shape, _ in listed)
-        check_cells(cells)
-        names = [name for name, *_ in listed if not name.startswith("__")]
         with reading("a MATLAB file"):
             loaded = loadmat(part, variable_names=names, simplify_cells=True)
         for name in names:
             yield from _flatten(name, loaded[name])
 
 
+def _unpacked_size(part: bytes) -> int:
+    """Return the bytes of the one variable in a MATLAB file. Only its tag is decompressed."""
+    tag = struct.Struct("<II" if part[126:MATLAB_HEADER] == b"IM" else ">II")
+    kind, size = tag.unpack_from(part, MATLAB_HEADER)
+    if kind == MATLAB_COMPRESSED:
+        start = zlib.decompressobj().decompress(part[MATLAB_HEADER + tag.size :], tag.size)
+        size = tag.unpack(start)[1]
+    return int(size)
+
+
 def _flatten(name: str, value: Any) -> Iterator[tuple[str, Array]]:
-    if isinstance(value, list) and value and all(isinstance(item, dict) for item in value):
-        scalars = [key for key in value[0] if all(np.isscalar(item.get(key)) for item in value)]
-        value = {key: np.array([item[key] for item in value]) for key in scalars}
+    """Yield the fields of structs and records, at any depth, under names such as `log.acc`."""
+    prefix = f"{name}." if name else ""
     if isinstance(value, dict):
         for key, field in value.items():
-            yield from _flatten(f"{name}.{key}", field)
-    elif type(value) is np.ndarray and value.dtype.kind in "iuf" and value.ndim in (1, 2):
-        check_cells(value.size)
-        if value.size > 1:
-            yield name, value.astype(float)
+            yield from _flatten(prefix + key, field)
+    elif isinstance(value, list) and value and all(isinstance(item, dict) for item in value):
+        for key in value[0]:  # a struct array
+            yield from _per_record(prefix + key, _stacked([item.get(key) for item in value]))
+    elif type(value) is np.ndarray and value.dtype.names:
+        records = np.atleast_1d(value.squeeze())
+        require(records.ndim == 1, f"records must form one list, not the shape {value.shape}")
+        for key in value.dtype.names:
+            yield from _per_record(prefix + key, records[key])
+    else:
+        yield name, np.asarray(value) if type(value) is np.ndarray or np.isscalar(value) else OBJECT
+
+
+def _per_record(name: str, field: Any) -> Iterator[tuple[str, Array]]:
+    """Yield a vector for each number that a record holds in this field: `acc(1)`, `acc(2)`, …"""
+    if getattr(field, "ndim", 1) < 2:
+        yield from _flatten(name, field)
+        return
+    check_size(len(field), int(np.prod(field.shape[1:])))
+    for j, index in enumerate(np.ndindex(field.shape[1:]), 1):
+        yield from _flatten(f"{name}({j})", field[:, *index])
+
+
+def _stacked(values: list[Any]) -> Any:
+    """Return one field of all the structs in an array. MATLAB marks a missing number by []."""
+    if all(isinstance(value, dict) for value in values):
+        return values
+    try:
+        return np.array([value if np.size(value) else np.nan for value in values])
+    except ValueError:  # their shapes differ
+        return OBJECT

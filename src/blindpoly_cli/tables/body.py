@@ -17,8 +17,9 @@ from blindpoly._support.checks import require
 
 from ..files import exact_floats
 from .cells import Kind, parse_all
+from .events import find_events
 from .layout import Pattern
-from .lines import COMMENT, END, Row, count, last_lines, skip_lines, split_rows
+from .lines import COMMENT, END, Row, count, end_of_row, last_lines, skip_lines, split_rows
 from .table import Column
 
 PIECE = 2**23  # bytes that pandas parses at a time
@@ -43,6 +44,8 @@ class Piece(NamedTuple):
     lines: Array
     columns: list[Column]
     end: int = 0  # the line above which the table ends, if it ends before the text does
+    events: tuple[Row, ...] = ()
+    tall: tuple[Row, ...] = ()  # the samples that cover several lines
 
 
 def read_body(data: bytes, line: int, layout: Layout) -> Iterator[Piece]:
@@ -51,27 +54,25 @@ def read_body(data: bytes, line: int, layout: Layout) -> Iterator[Piece]:
     tail = last_lines(data, END, start)
     large = len(data) > SMALL and layout.pattern.width < WIDE
     while start < len(data):
-        stop = len(data) if start >= tail or not large else _piece_end(data, start, tail)
+        stop = (
+            min(skip_lines(data, 1, start + PIECE), tail) if large and start < tail else len(data)
+        )
+        stop = end_of_row(data, start, stop, layout.delimiter)
         text = data[start:stop]
+        next_line = line + count(text, "\n")
         piece = _by_pandas(text, line, layout) if stop < len(data) else None
         if piece is None:
             rows = list(split_rows(text, line, layout.delimiter))
             following = data[stop : skip_lines(data, END, stop)]
             piece = _row_by_row(
-                rows, list(split_rows(following, 0, layout.delimiter)), done, layout
+                rows, list(split_rows(following, next_line, layout.delimiter)), done, layout
             )
         yield piece
         if piece.end:
             return
         start = stop
-        line += count(text, "\n")
+        line = next_line
         done += len(piece.lines)
-
-
-def _piece_end(data: bytes, start: int, limit: int) -> int:
-    stop = min(skip_lines(data, 1, start + PIECE), limit)
-    inside_quotes = data.find(b'"', start, stop) >= 0 and data.count(b'"', start, stop) % 2
-    return skip_lines(data, 1, stop) if inside_quotes else stop
 
 
 def _by_pandas(text: bytes, line: int, layout: Layout) -> Piece | None:
@@ -115,6 +116,9 @@ def _by_pandas(text: bytes, line: int, layout: Layout) -> Piece | None:
 
 def _row_by_row(rows: list[Row], following: list[Row], done: int, layout: Layout) -> Piece:
     pattern = layout.pattern
+    events = {row.line: row for row in find_events([*rows, *following], pattern, layout.above)}
+    skipped = [row for row in rows if row.line in events]
+    rows = [row for row in rows if row.line not in events]
     stop = _end_of_table(rows, following, done, layout)
     end = next((row.line for row in rows[stop:] if not row.comment), 0)
     if following and stop < len(rows):  # the table ends, even if the piece has only comments left
@@ -130,7 +134,9 @@ def _row_by_row(rows: list[Row], following: list[Row], done: int, layout: Layout
     columns = [
         _column(j, cells, layout) for j, cells in enumerate(grid.reshape(-1, pattern.width).T)
     ]
-    return Piece(np.array([row.line for row in rows], dtype=int), columns, end)
+    lines = np.array([row.line for row in rows], dtype=int)
+    events_above_end = tuple(row for row in skipped if not end or row.line < end)
+    return Piece(lines, columns, end, events_above_end, tuple(r for r in rows if "\n" in r.text))
 
 
 def _column(j: int, cells: Array, layout: Layout) -> Column:

@@ -64,8 +64,11 @@ def choose(
     reasons = {j: _why_not(table, j) for j in range(len(table.columns)) if j not in taken}
     if channels is None:
         used = [j for j, reason in reasons.items() if reason is None]
+        if not used and "known" in roles:  # a regression, whose only channel may rise evenly
+            used = [j for j, reason in reasons.items() if reason in (COUNTER, CLOCK)]
         require(used, "no column of signal is left to fit; name the channels with --channels")
-        _suggest_nominal(table, reasons if "nominal" not in roles else {})
+        if "nominal" not in roles:
+            _suggest_nominal(table, {j: why for j, why in reasons.items() if j not in used})
     else:
         names = next(csv.reader([channels], skipinitialspace=True), [])
         used = [j for found in table.find_all(names) for j in found]
@@ -76,9 +79,8 @@ def choose(
     _warn_of_outliers(table, Y, used)
     unused = sorted(reasons.keys() - set(used))
     left_out = [f"{table.label(j)} ({reasons[j] or 'not in --channels'})" for j in unused]
-    return Columns(
-        Y, [table.label(j) for j in used], roles, left_out, table, used, _streams(table, Y)
-    )
+    labels = [table.label(j) for j in used]
+    return Columns(Y, labels, roles, left_out + table.left_out, table, used, _streams(table, Y))
 
 
 def _check_orientation(table: Table) -> None:
@@ -173,8 +175,8 @@ def _streams(table: Table, Y: Array) -> str | None:
         jumps = takes_turns(column.values, Y)
         if jumps or (jumps is not None and not column.numeric):
             table.warn(
-                f"the values of {table.label(j)!r} take turns, as if several sensors shared this "
-                "file; if so, save the rows of each in a file of their own"
+                f"the values of {table.label(j)!r} alternate, as if several sensors took turns in "
+                "this file; if so, save the rows of each in a file of their own"
             )
             return table.label(j) if jumps else None
     return None

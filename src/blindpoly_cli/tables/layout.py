@@ -81,6 +81,11 @@ class Pattern:
         numbers, words = self._count(row)
         return words > numbers and 2 * words > len(self.numeric[:CHECKED_COLUMNS])
 
+    def has_words(self, row: Row) -> bool:
+        """Return whether the row holds a word where samples hold numbers."""
+        cells = (row.cells[j] for j in self.numeric[:CHECKED_COLUMNS] if j < len(row.cells))
+        return any(kind_of(cell, self.missing) == Kind.WORD for cell in cells)
+
     def is_labelled(self, row: Row) -> bool:
         """Return whether the row starts with a word that samples lack, as a setting or a total."""
         j, cell = next((j, cell) for j, cell in enumerate(row.cells) if cell)

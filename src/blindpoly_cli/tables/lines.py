@@ -2,23 +2,26 @@
 
 import csv
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from . import formats
 from .cells import is_number
 
 COMMENT = re.compile(r"\s*(#(?![A-Z/0]+[!?]|N/A)+|%+|//)\s*")  # but not #N/A or #DIV/0!
 END = 200  # lines that are examined to find the delimiter, and the most that a footer may have
-JOINED = "\0"  # a placeholder for a line or a cell that is left out when the table is rewritten
-SPAN = 6  # the most lines that one quoted cell may cover
+QUOTED = r'"(?:[^"]++|"")*+"'  # a cell in quotes, which may cover several lines
+
+csv.field_size_limit(formats.MAX_BYTES)
 
 
 class Row(NamedTuple):
     line: int  # from 1
     cells: list[str]
     unclosed: bool  # it opens a quote that never ends
+    text: str  # as it was written
 
     @property
     def comment(self) -> bool:
@@ -65,8 +68,19 @@ def find_delimiter(text: bytes) -> str:
     return max(scores, key=scores.__getitem__) if any(scores.values()) else ","
 
 
+def end_of_row(data: bytes, start: int, stop: int, delimiter: str) -> int:
+    """Return the offset `stop`, or a later one if it would cut a quoted cell in two."""
+    closing = re.compile(_closing(delimiter).encode())
+    quotes = data.count(b'"', start, stop) if data.find(b'"', start, stop) >= 0 else 0
+    while quotes % 2 and (rest := closing.match(data, stop)):
+        start = stop
+        stop = skip_lines(data, 1, rest.end())
+        quotes += data.count(b'"', start, stop)
+    return stop
+
+
 def split_rows(text: bytes, first_line: int, delimiter: str) -> Iterator[Row]:
-    """Yield the rows that are not blank."""
+    """Yield the rows that are not blank. A row with too many cells is refused."""
     lines = text.decode().split("\n")
     index = 0
     while index < len(lines):
@@ -74,46 +88,36 @@ def split_rows(text: bytes, first_line: int, delimiter: str) -> Iterator[Row]:
         used = 1
         unclosed = False
         if '"' not in line:
-            cells = line.split(None if delimiter == " " else delimiter)
+            cells = line.split(None if delimiter == " " else delimiter, formats.MAX_COLUMNS)
         else:
-            window = lines[index : index + (1 if COMMENT.match(line) else SPAN)]
-            reader = _reader([*window, ""], delimiter)
-            cells = next(reader)
-            used = reader.line_num
-            unclosed = used > len(window)
-            if unclosed:
-                cells = next(_reader([line], delimiter))
-                used = 1
+            cells, used, unclosed = _split_quoted(lines, index, delimiter)
+            line = "\n".join(lines[index : index + used])
+        if len(cells) > formats.MAX_COLUMNS and not COMMENT.match(line):
+            formats.check_size(1, len(cells))
         cells = [cell.strip() for cell in cells]
         if any(cells):
-            yield Row(first_line + index, cells, unclosed)
+            yield Row(first_line + index, cells, unclosed, line)
         index += used
 
 
-def raw_rows(lines: list[str], indices: list[int], delimiter: str) -> list[list[str]]:
-    """Split the rows that start at these lines, and keep their quotes and padding.
+def _split_quoted(lines: list[str], index: int, delimiter: str) -> tuple[list[str], int, bool]:
+    """Return the cells of the row at this line, its count of lines, and if a quote stays open."""
+    stop = index + 1 if COMMENT.match(lines[index]) else len(lines)
+    reader = _reader((lines[n] if n < stop else "" for n in range(index, stop + 1)), delimiter)
+    cells = next(reader)
+    last = index + reader.line_num - 1
+    if last == index or (last < stop and re.match(_closing(delimiter), lines[last])):
+        return cells, reader.line_num, False
+    return next(_reader([lines[index]], delimiter)), 1, True
 
-    If a quoted cell covers several lines, all but the first are replaced by `JOINED` in `lines`.
-    """
+
+def _closing(delimiter: str) -> str:
+    """Return a pattern for the rest of a quoted cell. A quote in mid-cell does not close one."""
+    gap = r"\s" if delimiter == " " else re.escape(delimiter)
+    return rf"{QUOTED[1:]}(?= *(?:{gap}|[\r\n]|$))"
+
+
+def _reader(lines: Iterable[str], delimiter: str) -> Any:
     if delimiter == " ":
-        gap = r"[ \t]+"
-        plain = r"\S*"
-    else:
-        gap = re.escape(delimiter)
-        plain = f"[^{delimiter}\n]*"
-    cell = rf' *"(?:[^"]|"")*"{plain}|{plain}'
-
-    def with_quotes(index: int) -> list[str]:
-        window = "\n".join(lines[index : index + SPAN]).lstrip(" \t" if delimiter == " " else "")
-        row = next(re.finditer(f"(?:{cell})(?:{gap}(?:{cell}))*", window))[0]
-        lines[index + 1 : index + 1 + row.count("\n")] = [JOINED] * row.count("\n")
-        return re.findall(f"(?:^|{gap})({cell})", row)
-
-    at = None if delimiter == " " else delimiter
-    return [with_quotes(n) if '"' in lines[n] else lines[n].split(at) for n in indices]
-
-
-def _reader(lines: list[str], delimiter: str) -> Any:
-    if delimiter == " ":
-        lines = [line.replace("\t", " ").strip() for line in lines]
+        lines = (line.replace("\t", " ").strip() for line in lines)
     return csv.reader(lines, delimiter=delimiter, skipinitialspace=True)

@@ -7,24 +7,27 @@ from itertools import accumulate, takewhile
 
 from blindpoly._support.checks import require
 
+from .alignment import UNIT, line_up
 from .cells import is_number
 from .layout import Pattern
-from .lines import COMMENT, Row
-from .times import continues_a_time
+from .lines import Row
 
 LISTED = re.compile(r"(?i)\W*(?:name|col|column|field)?[ #]*(\d+) *[=:.)-] *([^\W\d][^:]*)")
 NEAR = 30  # rows above the body that are considered
 
 
-def find_names(above: list[Row], pattern: Pattern, delimiter: str) -> list[Row]:
+def find_names(above: list[Row], body: list[Row], pattern: Pattern, delimiter: str) -> list[Row]:
     """Return the rows that could name the columns, with a cell for each. The best comes first.
 
     Rows are ranked by their number of distinct cells, because units and settings tend to repeat.
     In a tie, the row nearer the body is preferred. But of two adjacent rows the upper one is
     preferred, because units are written just below the names.
     """
-    rows = [(row, _line_up(row, pattern, delimiter)) for row in above[-NEAR:]]
-    scores = {row.line: _score(row, names, pattern) for row, names in rows if names}
+    near = above[-NEAR:]
+    rows = [(row, line_up(row, body, pattern, delimiter)) for row in near]
+    if delimiter == " ":  # words have no place of their own, so only those that line up count
+        near = [row._replace(cells=names) for row, names in rows if not row.comment]
+    scores = {row.line: _score(row, names, pattern, delimiter) for row, names in rows if names}
     enough = [
         row._replace(cells=names)
         for row, names in rows
@@ -37,13 +40,13 @@ def find_names(above: list[Row], pattern: Pattern, delimiter: str) -> list[Row]:
     headers = sorted(enough, key=rank, reverse=True)
     width = len(pattern.kinds)
     better = _listed(above, width) if not headers else None
-    return [*filter(None, [better or _completed(headers, above[-NEAR:], width)]), *headers]
+    return [*filter(None, [better or _completed(headers, near, width)]), *headers]
 
 
 def _completed(headers: list[Row], above: list[Row], width: int) -> Row | None:
-    """Complete blank or duplicate names with the cells of the header rows above them.
+    """Complete blank or duplicate names with the cells of the other header rows.
 
-    Such a cell also applies to the blanks on its right, as a marker's name does to X, Y and Z.
+    An upper cell also applies to the blanks on its right, as a marker's name does to X, Y and Z.
     """
     block = list(takewhile(lambda row: 2 * len(row.cells) > width, reversed(above)))
     layers = [row for row in block if not row.comment and _words(row.cells) > 1]
@@ -57,13 +60,14 @@ def _completed(headers: list[Row], above: list[Row], width: int) -> Row | None:
     first = names = (main.cells + [""] * width)[:width]
     for layer in layers:
         cells = (layer.cells + [""] * width)[:width]
-        spans: Iterable[str] = accumulate(cells, lambda left, cell: cell or left)
+        upper, lower = (cells, names) if layer.line < main.line else (names, cells)
+        spans: Iterable[str] = accumulate(upper, lambda left, cell: cell or left)
         counts = Counter(names)
         merged = [
-            name if name and counts[name] == 1 else f"{span} {name}".strip()
-            for span, name in zip(spans, names, strict=True)
+            name if name and counts[name] == 1 else f"{span} {cell}".strip()
+            for name, span, cell in zip(names, spans, lower, strict=True)
         ]
-        if layer.line < main.line and _variety(merged) > _variety(names):
+        if layer.line != main.line and _variety(merged) > _variety(names):
             names = merged
     return main._replace(cells=names) if names != first and 2 * _variety(names) > width else None
 
@@ -95,33 +99,10 @@ def is_numbered_header(body: list[Row], pattern: Pattern) -> bool:
     return True
 
 
-def _line_up(row: Row, pattern: Pattern, delimiter: str) -> list[str]:
-    """Return a name for each column, or nothing if the row is too narrow to be a header."""
-    names = list(row.cells)
+def _score(row: Row, names: list[str], pattern: Pattern, delimiter: str) -> tuple[int, ...]:
     width = len(pattern.kinds)
-    # numpy.savetxt puts the names in a comment. But a cell with only "#" is the name of a counter.
-    commented = row.comment and not (COMMENT.fullmatch(names[0]) and delimiter != " ")
-    if commented:
-        names[0] = COMMENT.sub("", names[0], count=1)
-        names = names if names[0] else names[1:]
-        names[:1] = [
-            re.sub(r"(?i)^(col(umn)?s|fields|names) *[:=] *", "", name) for name in names[:1]
-        ]
-        names = names if all(names[:1]) else names[1:]
-    first = pattern.sample[0].cells
-    for j in range(1, width):  # one name may cover a time that spaces have split
-        if len(names) < width and continues_a_time(first[j - 1], first[j]):
-            names.insert(j, "")
-    labelled = all(r.cells[0].isdecimal() or not is_number(r.cells[0]) for r in pattern.sample)
-    if len(names) == width - 1 and labelled and not commented:
-        names.insert(0, "")  # R leaves its row labels without a name
-    prose = commented and (any(names[width:]) or any(map(is_number, names)))
-    return [] if len(names) < width or prose else names[: pattern.width]
-
-
-def _score(row: Row, names: list[str], pattern: Pattern) -> tuple[int, ...]:
-    names = names[: len(pattern.kinds)]
-    return not row.comment, _variety(names), _words(names), not any(row.cells[len(pattern.kinds) :])
+    overhangs = delimiter != " " and any(row.cells[width:])
+    return not row.comment, _variety(names[:width]), _words(names[:width]), not overhangs
 
 
 def _words(names: list[str]) -> int:
@@ -130,4 +111,4 @@ def _words(names: list[str]) -> int:
 
 def _variety(names: list[str]) -> int:
     """Count the distinct names, ignoring blanks, lines of dashes and units in brackets."""
-    return len({name for name in names if not re.fullmatch(r"[-–=]*|[(\[].*[)\]]", name)})
+    return len({name for name in names if name.strip("-–=") and not UNIT.fullmatch(name)})

@@ -11,7 +11,7 @@ from zipfile import ZipFile
 from blindpoly._support.checks import require
 
 from . import formats
-from .formats import choose_part, reading
+from .formats import Request, check_unpacked, reading
 
 CODECS: dict[bytes, Any] = {rb"\x1f\x8b": gzip, rb"BZh\d[1\x17]": bz2, rb"\xfd7zXZ": lzma}
 UNREAD = {
@@ -22,8 +22,8 @@ UNREAD = {
 }
 
 
-def unpack(data: bytes, part: str | None) -> bytes:
-    """Return the content of gzip, bzip2 or xz, or the one table in a ZIP. Else return the data."""
+def unpack(data: bytes, request: Request) -> tuple[bytes, Request]:
+    """Return the content of gzip, bzip2, xz or a ZIP, and what is still to be chosen within it."""
     for signature, codec in CODECS.items():
         if re.match(signature, data):
             with reading(codec.__name__), codec.open(io.BytesIO(data)) as stream:
@@ -31,13 +31,21 @@ def unpack(data: bytes, part: str | None) -> bytes:
     names = members(data)
     is_workbook = {"[Content_Types].xml", "mimetype", "xl/workbook.xml"} & set(names)
     if not is_workbook and not all(name.endswith(".npy") for name in names):
-        name = choose_part(dict.fromkeys(names), part, "file")
+        name, request = _choose_file(names, request)
         with reading("a ZIP"), ZipFile(io.BytesIO(data)).open(name) as stream:
             data = read_within_limit(stream)
     for signature, (kind, library) in UNREAD.items():
         advice = f"load it in Python, as with {library}, and pass the array to blindpoly"
         require(not re.match(signature, data), f"{kind} files are not read; {advice}")
-    return data
+    return data, request
+
+
+def _choose_file(names: list[str], request: Request) -> tuple[str, Request]:
+    wanted = request.name or ""
+    for name in sorted(names, key=wanted.__ne__):  # one that matches in letter case comes first
+        if f"{wanted}/".casefold().startswith(f"{name}/".casefold()):
+            return name, Request(wanted[len(name) + 1 :] or None, f"{name}/")
+    return (names[0], request) if len(names) == 1 else (request.choose(names, "file"), Request())
 
 
 def members(data: bytes) -> list[str]:
@@ -46,8 +54,7 @@ def members(data: bytes) -> list[str]:
         parts = ZipFile(io.BytesIO(data)).infolist() if data.startswith(b"PK\x03\x04") else []
     names = [p.filename for p in parts if not re.search(r"(^|/)(\.|$)", p.filename)]
     limit = formats.MAX_BYTES * (4 if any(name.endswith(".xml") for name in names) else 1)
-    too_large = f"the file unpacks past the limit of {limit >> 20} MiB"
-    require(sum(part.file_size for part in parts) <= limit, too_large)
+    check_unpacked(sum(part.file_size for part in parts), limit)
     return names
 
 

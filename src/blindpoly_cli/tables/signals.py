@@ -54,12 +54,14 @@ def takes_turns(labels: Array, Y: Array) -> bool | None:
     """
     labels = labels[:SAMPLE]
     Y = Y[:SAMPLE]
-    if (
-        np.mean(labels[1:] != labels[:-1]) < 1 - MOST
-        or len(set(labels[:LABEL_ROWS].tolist())) > FLAG_LEVELS
-    ):
+    first_labels = set(labels[:LABEL_ROWS].tolist())
+    if len(first_labels) > FLAG_LEVELS:
         return None
-    groups = [Y[labels == label] for label in set(labels[:LABEL_ROWS].tolist())]
+    masks = [labels == label for label in first_labels]
+    labelled = np.any(masks, axis=0)
+    if np.mean((labels[1:] != labels[:-1]) & labelled[1:] & labelled[:-1]) < 1 - MOST:
+        return None
+    groups = [Y[mask] for mask in masks]
     if min(map(len, groups)) < 2 * MIN_ROWS:
         return None
     within = np.concatenate([np.diff(group, 4, axis=0) for group in groups])

@@ -5,6 +5,7 @@ import io
 import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from itertools import islice
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,7 +13,7 @@ import numpy as np
 from blindpoly._support.arrays import Array
 from blindpoly._support.checks import require
 
-from .lines import raw_rows
+from .spans import split_blocks
 
 
 class Reading(NamedTuple):
@@ -32,10 +33,15 @@ class Column:
     values: Array  # floats, NaN where missing; or text, empty where missing
     aliases: tuple[str, ...] = ()  # its cells in the other rows of the header, or its variable
     fault: tuple[int, str] | None = None  # the row and text of the first cell that is not a number
+    stored: Array | None = None  # the numbers of an array file in their own type, with every digit
 
     @property
     def numeric(self) -> bool:
         return self.values.dtype.kind == "f"
+
+    def as_cells(self) -> list[Any]:
+        values = self.values if self.stored is None else self.stored
+        return ["" if value != value else value for value in values.tolist()]
 
 
 @dataclass
@@ -44,7 +50,9 @@ class Table:
     lines: Array | None = None  # the line number of each row in the file
     decimal: str = "."
     tick: float = 0.0  # the time resolution of the file format in seconds, or 0 if it has no limit
-    text: tuple[bytes, str] | None = None  # the source text and its delimiter
+    text: bytes | None = None  # as it was saved, but in UTF-8
+    delimiter: str = ","
+    left_out: list[str] = field(default_factory=list)  # the fields of a file that are no columns
     remarks: list[str] = field(default_factory=list)
 
     def __len__(self) -> int:
@@ -53,8 +61,8 @@ class Table:
     def source(self) -> tuple[bytes, str, Array]:
         """Return the table as text, its delimiter, and the line of each row."""
         if self.text and self.lines is not None:
-            return *self.text, self.lines
-        cells = ([("" if v != v else v) for v in column.values.tolist()] for column in self.columns)
+            return self.text, self.delimiter, self.lines
+        cells = (column.as_cells() for column in self.columns)
         labels = list(map(self.label, range(len(self.columns))))
         header = [labels] if any(column.name for column in self.columns) else []
         text = as_csv([*header, *zip(*cells, strict=True)], ",")
@@ -62,9 +70,15 @@ class Table:
 
     def cells(self, column: int, most: int | None = None) -> list[str]:
         """Return a column as it was written."""
-        text, delimiter, lines = self.source()
-        rows = raw_rows(text.decode().split("\n"), (lines[:most] - 1).tolist(), delimiter)
-        return [row[column].strip('" \r') for row in rows]
+        if self.text is None or self.lines is None:
+            return list(map(str, self.columns[column].as_cells()[:most]))
+        blocks = split_blocks(self.text, self.delimiter, self.lines, [column])[1]
+        cells = (
+            block.text[start:stop].decode()
+            for block in blocks
+            for start, stop in zip(block.starts[:, 0], block.stops[:, 0], strict=True)
+        )
+        return list(islice(cells, most))
 
     def note(self, text: str) -> None:
         self.remarks.append(f"note: {text}")
@@ -130,14 +144,6 @@ class Table:
         cell = self.columns[column].values[row]
         shown = cell[:60] if isinstance(cell, str) else "" if np.isnan(cell) else f"{cell:.15g}"
         return ValueError(f"{self.place(row, column)}: {shown!r} {what}")
-
-
-def of_arrays(columns: list[Column]) -> Table:
-    """Build a table from array columns. Infinite values are invalid, as they are in text files."""
-    for column in columns:
-        if column.numeric and (infinite := np.isinf(column.values)).any():
-            column.fault = int(infinite.argmax()), str(column.values[infinite][0])
-    return Table(columns)
 
 
 def as_csv(rows: Iterable[Iterable[Any]], delimiter: str) -> bytes:

@@ -8,15 +8,17 @@ from blindpoly._support.checks import require
 
 from .body import Layout, Piece, read_body
 from .cells import decimal_mark, missing_words
-from .formats import check_cells
+from .events import find_events
+from .formats import check_size
 from .layout import Pattern, find_start
-from .lines import END, Row, count, find_delimiter, last_lines, skip_lines, split_rows
+from .lines import END, Row, count, end_of_row, find_delimiter, last_lines, skip_lines, split_rows
 from .names import find_names, is_numbered_header
 from .table import Column, Reading, Table
 
 TOP_LINES = 1000  # the most lines from which the layout is inferred
 TOP_BYTES = 2**19  # bytes after which those lines are cut off, if the table is wide
 MIN_TOP_LINES = 50  # lines that are used however wide the table is
+SHOWN = 5  # the most event lines that are listed
 MARKED = 2000  # the most cells that are examined to find the decimal mark
 
 
@@ -26,15 +28,18 @@ def read_text(data: bytes, options: Reading, delimiter: str | None = None) -> Ta
     require(offset < len(data) or first == 1, f"--start-line {first} is past the end of the file")
     top = _top(data, offset)
     delimiter = delimiter or find_delimiter(top[last_lines(top, END, 0) :])
-    check_cells(count(top, delimiter) * (delimiter != " "))  # the top alone may exceed the limit
+    top = data[offset : end_of_row(data, offset, offset + len(top), delimiter)]
 
     rows = list(split_rows(top, first, delimiter))
     chosen = options.start_line is not None
     pattern = Pattern.of(rows, missing_words(options.missing), chosen)
+    # An event near the top could pass for the names, and the rows above it for statistics.
+    events = {row.line for row in find_events(rows, pattern, []) if pattern.is_heading(row)}
+    rows = [row for row in rows if row.line not in events]
     start = find_start(rows, pattern, chosen)
     before = data[skip_lines(data, max(first - 1 - END, 0)) : offset]
     above = [*split_rows(before, max(first - END, 1), delimiter), *rows[:start]]
-    headers = find_names(above, pattern, delimiter)
+    headers = find_names(above, rows[start:], pattern, delimiter)
     headers, body = _split_names(headers, rows[start:], pattern, options)
 
     decimal = options.decimal or _decimal_mark(body, pattern)
@@ -42,21 +47,36 @@ def read_text(data: bytes, options: Reading, delimiter: str | None = None) -> Ta
     named = max([pattern.width, *(len(row.cells) for row in above if row.line == header_line)])
     first_name = (headers and headers[0].cells[0]) or "column 1"
     layout = Layout(delimiter, pattern, decimal, above, first_name, named, chosen)
-    check_cells(count(data, "\n") * len(pattern.kinds))
+    check_size(count(data, "\n"), len(pattern.kinds))
     pieces = list(read_body(data, body[0].line, layout))
     table = Table(
         _columns(pieces, headers, pattern), np.concatenate([p.lines for p in pieces]), decimal
     )
-    table.text = data, delimiter
+    table.text = data
+    table.delimiter = delimiter
 
     if header_line == rows[start].line:
         table.note(f"line {header_line} is read as names; --no-header keeps it as data")
     if skipped := [row.line for row in above if row.line != header_line]:
         what = f"{len(skipped)} line(s) of titles, units or settings"
         table.note(f"skipped {what}, from line {skipped[0]}; samples start at line {body[0].line}")
-    if pieces[-1].end:
-        table.note(f"the table ends above line {pieces[-1].end}, which is no sample of it")
+    _note_irregular_lines(table, pieces)
     return table
+
+
+def _note_irregular_lines(table: Table, pieces: list[Piece]) -> None:
+    if events := [row for piece in pieces for row in piece.events]:
+        lines = ", ".join(str(row.line) for row in events[:SHOWN])
+        more = ", …" if len(events) > SHOWN else ""
+        table.note(
+            f"skipped {len(events)} line(s) of events between the samples, such as "
+            f"{events[0].text.strip()[:60]!r}: line {lines}{more}"
+        )
+    if heights := {row.line: row.text.count("\n") + 1 for piece in pieces for row in piece.tall}:
+        line = max(heights, key=heights.__getitem__)
+        table.note(f"a quoted cell makes one row of the {heights[line]} lines from line {line}")
+    if pieces[-1].end:
+        table.note(f"the table ends above line {pieces[-1].end}, which is not a sample")
 
 
 def _top(data: bytes, offset: int) -> bytes:

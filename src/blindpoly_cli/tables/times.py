@@ -49,6 +49,15 @@ def fraction_unit(name: str) -> int:
     return units.get(found[1].lower(), 1000) if found else 0
 
 
+def spell_duration(nanoseconds: int) -> str:
+    """Return h:mm:ss.f, with a minus sign for the whole of a negative duration."""
+    seconds, fraction = divmod(abs(nanoseconds), 10**9)
+    minutes, second = divmod(seconds, 60)
+    hours, minute = divmod(minutes, 60)
+    sign = "-" if nanoseconds < 0 else ""
+    return f"{sign}{hours}:{minute:02}:{second:02}" + f".{fraction:09}".rstrip(".0")
+
+
 def time_columns(table: Table, column: int) -> list[int]:
     """Return the column, and any neighbours that hold the other parts of its time, date first."""
 

@@ -1,0 +1,55 @@
+"""Find the lines of events that a logger writes between its samples, such as `EVENT lamp on`.
+
+An event is told from a damaged sample by its number of cells, and from the header of a second
+table by its words and by whether the samples go on below it.
+"""
+
+from itertools import groupby
+
+from .cells import is_number, parse_all
+from .layout import Pattern
+from .lines import Row
+
+LONGEST_STEP = 1.5  # times the next step: a first column that moves no further has lost no row
+
+
+def find_events(rows: list[Row], pattern: Pattern, above: list[Row]) -> list[Row]:
+    """Return the events among these rows. `above` holds the table's titles and names."""
+    rows = [row for row in rows if not row.comment]
+    names = {cell for row in above for cell in row.cells if cell and not is_number(cell)}
+    widths = range(len(pattern.kinds), pattern.width + 1)
+
+    def is_message(n: int) -> bool:
+        row = rows[n]
+        if len(row.cells) in widths and is_number(row.cells[pattern.numeric[0]]):
+            return False  # a fast path that nearly every row takes
+        return pattern.is_labelled(row) or (pattern.has_words(row) and not pattern.fits(row))
+
+    def is_event(row: Row, goes_on: bool) -> bool:
+        cells = row.cells
+        while pattern.is_labelled(row) and not cells[-1]:  # a spreadsheet pads every line
+            cells = cells[:-1]
+        if not pattern.is_heading(row):
+            return len(cells) not in widths
+        return names.isdisjoint(cells) and (goes_on or (bool(above) and len(cells) not in widths))
+
+    events = []
+    for found, indices in groupby(range(len(rows)), is_message):
+        run = list(indices)
+        after = rows[run[-1] + 1 : run[-1] + 3] if found else []
+        if after and len(after[0].cells) in widths:
+            goes_on = _goes_on([*rows[run[0] - 1 : run[0]], *after])
+            if all(is_event(rows[n], goes_on) for n in run):
+                events += rows[run[0] : run[-1] + 1]
+    return events
+
+
+def _goes_on(rows: list[Row]) -> bool:
+    """Return whether the first column steps from one row to a second as it does to a third."""
+    cells = [
+        row.cells[0].rpartition(":")[2].replace(",", ".") for row in rows
+    ]  # of a time, seconds
+    if len(cells) < 3 or not all(map(is_number, cells)):
+        return False
+    before, after, then = parse_all(cells, ".", set())
+    return bool(0 < after - before <= LONGEST_STEP * (then - after))

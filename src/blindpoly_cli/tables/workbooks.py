@@ -1,0 +1,49 @@
+"""Read one sheet of a workbook, by way of the text that it would be saved as."""
+
+import datetime
+import io
+from typing import Any
+
+from .formats import Request, check_size, reading
+from .table import Reading, Table, as_csv
+from .text import read_text
+from .times import spell_duration
+
+TICK = 1e-3  # seconds: the resolution of the times in a workbook
+TIMES = datetime.date, datetime.time, datetime.timedelta
+
+
+def read_workbook(data: bytes, request: Request, options: Reading) -> Table:
+    def spell(cell: Any) -> Any:
+        if isinstance(cell, datetime.timedelta):
+            return spell_duration(cell // datetime.timedelta(microseconds=1) * 1000)
+        if isinstance(cell, float):
+            return str(cell).removesuffix(".0").replace(".", options.decimal or ".")
+        return cell
+
+    sheet = _choose_sheet(data, request)
+    check_size(sheet.total_height + 1, sheet.total_width + 1)
+    rows = sheet.to_python(skip_empty_area=False)
+    delimiter = ";" if options.decimal == "," else ","
+    table = read_text(as_csv((map(spell, row) for row in rows), delimiter), options, delimiter)
+    table.tick = TICK * any(isinstance(cell, TIMES) for row in rows[-100:] for cell in row)
+    return table
+
+
+def _choose_sheet(data: bytes, request: Request) -> Any:
+    """Load only the sheet that is asked for, or else find the only one with a table."""
+    from python_calamine import CalamineWorkbook
+
+    with reading("a workbook"):
+        book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+
+    def load(name: str) -> Any:
+        advice = "clear any cell that is far from its table, or choose another with --sheet"
+        with reading("a workbook", f"; that is in the sheet {name!r}, so {advice}"):
+            return book.get_sheet_by_name(name)
+
+    if request.name is not None:
+        return load(request.choose(book.sheet_names, "sheet"))
+    filled = {name: sheet for name in book.sheet_names if (sheet := load(name)).height > 1}
+    wide = {name: sheet for name, sheet in filled.items() if sheet.width > 1}
+    return filled[request.choose(wide or filled, "sheet")]
