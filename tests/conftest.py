@@ -31,6 +31,12 @@ def thermocouples():
 
 
 @pytest.fixture(scope="session")
+def faults():
+    """A folder of small made-up files, each of which is easy to misread."""
+    return outside_data("faults")
+
+
+@pytest.fixture(scope="session")
 def recordings():
     """The folder with the real recordings that docs/recordings.md describes."""
     return outside_data("recordings").parent

@@ -33,6 +33,10 @@ def bound(cell, draws, bayesian=False):
     return error / (cell.N * cell.period)
 
 
+def waves(x):
+    return np.sin(np.outer(x, [0.31, 0.17, 0.45, 0.23]) + np.arange(4))
+
+
 def rms(values, axis=None):
     return np.sqrt(np.mean(np.square(values), axis=axis))
 

@@ -50,7 +50,7 @@ def test_one_channel_with_no_clock(form, run):
 def test_exit_statuses(run, rng):
     noise = run(pd.DataFrame(rng.normal(size=(200, 2))).to_csv(), "--plot", "p.png")
     assert (noise.exit_code, len(pd.read_csv(io.StringIO(noise.stdout)))) == (3, 200)
-    assert "clock is kept" in noise.stderr
+    assert "no jitter was removed" in noise.stderr
     short = run(FRAME[:20].to_csv())
     assert (short.exit_code, "use fit" in short.stderr) == (2, True)
 

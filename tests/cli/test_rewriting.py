@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from click.testing import CliRunner
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 
@@ -29,27 +29,35 @@ LABELS = ["rest", '"a, b; c"', '"two\nlines"', "007", "NA", '"say ""hi"""', "é"
 
 @given(
     st.sampled_from([(",", "."), (";", ","), ("\t", "."), (" ", "."), ("|", ".")]),
-    st.sampled_from(["\n", "\r\n"]),
-    st.sampled_from(["", "Logger 7\n# a note\n\n"]),
-    st.sampled_from(["{:.3f}", "{!r}", "{:.4E}"]),
+    st.sampled_from(["\n", "\r\n", "\r"]),
+    st.sampled_from(["", "\ufeff", "Logger 7\n# a note, at 20 °C\n\n"]),
+    st.sampled_from(["{:.3f}", "{!r}", "{:.4E}", "{:+12.4f}", "{:<9.3f}", '"{:.3f}"']),
     st.sampled_from(["{n}", "{n}e-3", "2031-05-17T08:{m:02}:{s:02}Z", "19360000001234{n:03}01"]),
     st.integers(0, 99),
 )
-def test_with_no_correction_the_file_comes_back_as_it_was(marks, newline, top, number, time, seed):
+def test_only_the_cells_that_change_are_touched(marks, newline, top, number, time, seed):
     (delimiter, decimal), rng = marks, np.random.default_rng(seed)
     rows = [["t", "a", "b", "c", "label"]]
     for n, values in enumerate(DATA.Y.tolist()):
         cells = [number.format(v) if rng.random() > 0.02 else "NaN" for v in values]
         stamp, label = time.format(n=n, m=n // 60, s=n % 60), rng.choice(LABELS)
         rows.append([stamp, *(cell.replace(".", decimal) for cell in cells), label])
-    text = (top + "".join(delimiter.join(row) + "\n" for row in rows)).replace("\n", newline)
+    rows.insert(rng.integers(5, 110), [rng.choice(["# paused", "EVENT lamp on", ""])])
+    text = top + "\n".join(map(delimiter.join, rows)) + rng.choice(["", "\n", "\n\n"])
+    text = text.replace("\n", newline)
     with tempfile.TemporaryDirectory() as folder:
         source, target = Path(folder, "in.txt"), Path(folder, "out.txt")
         source.write_bytes(text.encode())
-        arguments = [source, "--nominal", "t", "--jitter", "0", "--rewrite", target]
-        result = CliRunner().invoke(main, ["dejitter", *map(str, arguments)])
+        arguments = ["dejitter", str(source), "--nominal", "t", "--rewrite", str(target)]
+        result = CliRunner().invoke(main, [*arguments, "--jitter", "0"])
         assert result.exit_code == 0, result.stderr
         assert target.read_bytes() == source.read_bytes()
+
+        CliRunner().invoke(main, [*arguments, "--jitter", "2e-4"])
+        corrected = target.read_bytes().decode()
+        assert corrected != text
+        numbers = re.compile(r"[-+]?\d+[.,]\d+([eE][-+]\d+)?".replace("[.,]", f"[{decimal}]"))
+        assert numbers.sub("N", corrected) == numbers.sub("N", text)
 
 
 @pytest.mark.parametrize(("sep", "decimal"), [(",", "."), (";", ","), (",", ","), (" ", ".")])
@@ -99,6 +107,56 @@ def test_a_time_keeps_its_form(old, shift, new):
         table, choose(table, "a", None, nominal="sec").roles["nominal"], np.r_[shift, 0]
     )
     assert "|".join(column[0] for column in cells.values()) == new
+
+
+FORMS = [
+    lambda ms: (pd.Timestamp("2031-12-31 23:59:58") + pd.Timedelta(ms, "ms")).isoformat(" "),
+    lambda ms: f"{pd.Timestamp('2031-05-31 23:59:58') + pd.Timedelta(ms, 'ms'):%d.%m.%Y %X.%f}",
+    lambda ms: f"{pd.Timestamp('2031-05-31 23:59:58') + pd.Timedelta(ms, 'ms'):%X.%f}"[:-3],
+    lambda ms: f"{pd.Timestamp('2031-05-31 23:59:58') + pd.Timedelta(ms, 'ms'):%I:%M:%S.%f %p}",
+    lambda ms: f"{'-' * (ms < 2000)}0:00:{abs(ms - 2000) / 1000:06.3f}",
+    lambda ms: f"{'-' * (ms < 2000)}00:{abs(ms - 2000) / 1000:06.3f}",
+    lambda ms: f"-1:00:{(9000 - ms) / 1000:06.3f}",
+    lambda ms: str(pd.Timedelta(ms - 2000, "ms")),
+    lambda ms: f"{ms - 2000} ms",
+]
+
+
+@pytest.mark.parametrize("form", FORMS)
+@given(seed=st.integers(0, 999))
+@settings(max_examples=5)
+def test_a_time_reads_back_as_the_same_instant_across_midnight_and_zero(form, seed):
+    def read(cells):
+        text = "t;a;b\n" + "".join(f"{cell};1.5;{n}.5\n" for n, cell in enumerate(cells))
+        table = read_text(text.encode(), Reading(dates="day-first"), ";")
+        return table, choose(table, "a", "day-first", nominal="t").roles["nominal"]
+
+    rng = np.random.default_rng(seed)
+    milliseconds = 100 * np.arange(1, 41) + rng.integers(-150, 150, 40)  # they may step back
+    shift = rng.integers(-300, 300, 40)
+    cells = [form(int(ms)) for ms in milliseconds]
+    table, before = read(cells)
+    assert_array_equal(np.diff(before.values), np.diff(milliseconds).astype("m8[ms]"))
+    (written,) = retimed(table, before, shift / 1000).values()
+    after = read([new or old for new, old in zip(written, cells, strict=True)])[1]
+    assert_array_equal(after.values - before.values, shift.astype("m8[ms]"))
+
+
+@pytest.mark.parametrize(
+    ("cell", "written"),
+    [
+        ("=1+1", "'=1+1"),
+        ('"=A1, B"', '"\'=A1, B"'),
+        ("\t=1+1", "'\t=1+1"),
+        ('"first\n=second, @third"', None),
+        ("a=b", None),
+        ("-0:00:01.5", None),
+    ],
+)
+def test_only_the_start_of_a_cell_is_guarded_against_formulas(cell, written, run):
+    rows = "".join(f"{a},{b},{cell if n == 7 else 'x'}\n" for n, (a, b, _) in enumerate(DATA.Y))
+    run("a,b,note\n" + rows, "--jitter", "0", "--rewrite", "out.csv", command="dejitter")
+    assert Path("out.csv").read_text() == "a,b,note\n" + rows.replace(cell, written or cell)
 
 
 def test_fit_moves_the_channels_to_the_clock_in_any_units_and_fills_no_cell(run):

@@ -158,7 +158,7 @@ def test_white_noise_keeps_the_clock_and_says_so(L, rng):
     Y = rng.normal(size=(500, L))
     result = dejitter(Y)
     assert (result.status, result.jitter) == ("unidentifiable", 0)
-    assert "clock is kept" in result.reason
+    assert "no jitter was removed" in result.reason
     assert_array_equal(result.x, np.arange(500))
     assert_array_equal(result.signal, Y)
 

@@ -12,14 +12,10 @@ from blindpoly import Dejittered, dejitter
 from blindpoly._dejitter.roughness import roughness
 from blindpoly._dejitter.trend import whittaker
 from common.recordings import KINDS, STRIDES, between_rows, stamped, tones
-from helpers import rms
+from helpers import rms, waves
 
 DATA = tones(0, N=600)
 ROWS = DATA.clock
-
-
-def waves(x):
-    return np.sin(np.outer(x, [0.31, 0.17, 0.45, 0.23]) + np.arange(4))
 
 
 def test_roughness_is_the_residual_of_a_polynomial_fit(rng):
@@ -145,6 +141,7 @@ def test_lost_rows_are_no_white_jitter(rng):
     result = dejitter(waves(kept) + 0.01 * rng.normal(size=(len(kept), 4)))
     assert result.status == "unidentifiable"
     assert "lost rows" in result.reason
+    assert "jitter=" in result.reason
 
 
 @pytest.mark.parametrize("channels", [1, None])

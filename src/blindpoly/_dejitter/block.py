@@ -7,9 +7,10 @@ import numpy as np
 
 from .._support.arrays import Array
 from . import validation
-from .channels import principal_components
+from .channels import principal_components, worth_keeping
 from .estimation import Estimate, estimate, usable_windows
 from .uncertainty import bootstrap_variance, wiener_shrinkage
+from .witnesses import independent_channels
 
 MIN_WINDOWS = 40  # that it takes to fit an autoregression; tuned
 MAX_JITTER = 0.5  # periods RMS: past this, a slope no longer says where a row belongs; tuned
@@ -36,26 +37,53 @@ class Block(NamedTuple):
     def uncorrected(cls, outcome: Outcome, N: int, variance: float = np.nan) -> "Block":
         return cls(outcome, np.zeros(N), np.full(N, variance), 0)
 
+    def beyond_doubt(self) -> "Block":
+        """Keep only what may overrule measured timestamps: a jitter larger than its own error."""
+        if self.outcome != Outcome.CORRECTED:
+            return Block.uncorrected(Outcome.NO_JITTER, len(self.j), 0)
+        if np.mean(self.j**2) > self.variance.mean():
+            return self
+        return self._replace(j=np.zeros(len(self.j)), variance=np.full(len(self.j), self.tau**2))
+
     @property
     def is_conclusive(self) -> bool:
         return self.outcome in (Outcome.CORRECTED, Outcome.NO_JITTER)
 
 
+class Search(NamedTuple):
+    X: Array  # (N, r) the principal components
+    linked: Array  # (N − 1,) whether two rows are complete, and have no gap between them
+    found: Estimate
+
+
 def correct_block(Y: Array, linked: Array, given_tau: float | None) -> Block:
     """`linked[n]` says that row n + 1 follows row n with no gap."""
     N = len(Y)
+    Y = Y[:, worth_keeping(Y)]
+    witnesses = Y[:, independent_channels(Y, linked)]
+    search = _search(witnesses, linked, given_tau)
+    if search is None:
+        return Block.uncorrected(Outcome.TOO_SHORT, N)
+    outcome = _validate(witnesses, *search, tau_is_given=given_tau is not None)
+    if outcome == Outcome.NO_JITTER:
+        return Block.uncorrected(outcome, N, search.found.tau**2)
+    if outcome != Outcome.CORRECTED:
+        return Block.uncorrected(outcome, N)
+
+    if witnesses.shape != Y.shape:  # the jitter is real, and every channel helps to measure it
+        search = _search(Y, linked, given_tau) or search
+    variance, tau = bootstrap_variance(search.found, search.linked, given_tau)
+    return Block(outcome, wiener_shrinkage(search.found), variance, tau)
+
+
+def _search(Y: Array, linked: Array, given_tau: float | None) -> Search | None:
+    """Estimate the jitter from these channels, unless they have too few unbroken rows."""
     X, complete = principal_components(Y, linked)
     linked = linked & complete[1:] & complete[:-1]
     usable = usable_windows(linked, X.shape[1]) if X.size else np.zeros(0)
     if usable.sum() < MIN_WINDOWS:
-        return Block.uncorrected(Outcome.TOO_SHORT, N)
-
-    found = estimate(X, linked, usable, given_tau)
-    outcome = _validate(Y, X, linked, found, tau_is_given=given_tau is not None)
-    if outcome == Outcome.CORRECTED:
-        variance, tau = bootstrap_variance(found, linked, given_tau)
-        return Block(outcome, wiener_shrinkage(found), variance, tau)
-    return Block.uncorrected(outcome, N, found.tau**2 if outcome == Outcome.NO_JITTER else np.nan)
+        return None
+    return Search(X, linked, estimate(X, linked, usable, given_tau))
 
 
 def _validate(Y: Array, X: Array, linked: Array, found: Estimate, tau_is_given: bool) -> Outcome:

@@ -69,7 +69,7 @@ def principal_components(Y: Array, linked: Array) -> tuple[Array, Array]:
 
     Return also the mask of the complete rows. The others have an empty cell, and hold zeros.
     """
-    Y = Y[:, _worth_keeping(Y)]
+    Y = Y[:, worth_keeping(Y)]
     complete = np.asarray(~np.isnan(Y).any(axis=1))
     pairs = linked & complete[1:] & complete[:-1]
     if pairs.sum() < ROWS_PER_COMPONENT or not Y.size:
@@ -101,7 +101,7 @@ def _is_stepped(y: Array) -> bool:
     return bool(has_two_levels or (holds > MIN_HOLDS * len(sizes) and repeats > smallest_steps))
 
 
-def _worth_keeping(Y: Array) -> Array:
+def worth_keeping(Y: Array) -> Array:
     """Leave out the channels whose empty cells cost more than they bring.
 
     The worth of a set of channels is its share of complete windows, times the root of its size.

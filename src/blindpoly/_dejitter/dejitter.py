@@ -2,9 +2,9 @@
 
 1. Sort the channels into smooth ones and those that only step (`channels.py`).
 2. Interpret the timestamps: as the true instants, or as a noisy view of a clock (`timestamps.py`).
-3. Unless they are the true instants, estimate a white jitter about that clock (`block.py`).
+3. Estimate a white jitter about those instants (`block.py`).
 4. Resample the signal on the even clock (`resampling.py`).
-5. Give a status.
+5. Compare the result with the timestamps (`consistency.py`), and give a status (`status.py`).
 """
 
 from collections.abc import Callable, Iterable, Sequence
@@ -15,15 +15,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._problem import Status
 from .._result import Dejittered, join_reasons
 from .._support.arrays import Array
 from .._support.checks import require
 from .._support.numbers import as_channels, as_nominal
-from .._support.outliers import describe_outlier
-from .block import MAX_JITTER, MIN_WINDOWS, Block, Outcome, correct_block
+from .block import MAX_JITTER, Block, correct_block
 from .channels import Channels
-from .resampling import resample
+from .consistency import smoothing_variance
+from .resampling import at_trend, resample
+from .status import diagnose
 from .timestamps import CHOICES, Reading, Timing, interpret_timestamps
 
 MIN_ROWS = 50
@@ -64,7 +64,7 @@ def dejitter(
     Raises
     ------
     ValueError
-        For a bad argument, a clock that is reset, or too few or too many rows.
+        For a bad argument, a clock that is reset or turns round, or too few or too many rows.
 
     See Also
     --------
@@ -106,22 +106,27 @@ def correct(
     timing = interpret_timestamps(t, channels.smooth, stamps)
     period = abs(timing.period)
     if timing.reading == Reading.MEASURED:
-        blocks: list[Block] = []
-        j = variance = np.zeros(len(Y))
+        trusted = stamps == "measured" or jitter == 0
+        blocks = [] if trusted else _search(*at_trend(channels, timing), None, progress)
+        blocks = [block.beyond_doubt() for block in blocks]
+        j, variance, tau = _join(blocks, len(Y), None)
         correction = timing.correction(j)
-        x = timing.instants
+        x = timing.clock + correction if j.any() else timing.instants
         jitter = np.sqrt(np.mean(correction**2))
+        if tau:
+            timing = timing._replace(reading=Reading.JITTERED)
     else:
         given_tau = None if jitter is None else jitter / period
-        j, variance, tau, blocks = _estimate(channels.smooth, timing.linked, given_tau, progress)
+        blocks = [] if jitter == 0 else _search(channels.smooth, timing.linked, given_tau, progress)
+        j, variance, tau = _join(blocks, len(Y), given_tau)
         correction = timing.correction(j)
         x = timing.clock + correction
         jitter = tau * period if jitter is None else jitter
-    status, reason = _diagnose(blocks, channels.outliers)
+    status, reason = diagnose(blocks, channels.outliers, timing, x, is_chosen=stamps == "auto")
     return Dejittered(
         clock=origin + timing.clock,
         x=timing.in_order(origin + x),
-        x_std=np.sqrt(variance) * period,
+        x_std=np.sqrt(variance + smoothing_variance(timing)) * period,
         correction=correction,
         signal=resample(channels, timing, j).reshape(Y.shape),
         jitter=float(jitter),
@@ -144,56 +149,28 @@ def _checked_channels(values: Any) -> Array:
     return Y
 
 
-def _estimate(
-    Y: Array, linked: Array, given_tau: float | None, progress: Progress
-) -> tuple[Array, Array, float, list[Block]]:
-    """Return each row's jitter in periods, its variance, the RMS jitter, and the blocks."""
+def _search(Y: Array, linked: Array, given_tau: float | None, progress: Progress) -> list[Block]:
+    """Correct the recording block by block."""
     N = len(Y)
-    j = np.zeros(N)
-    variance = np.zeros(N)
     blocks = []
     edges = np.linspace(0, N, max(round(N / BLOCK), 1) + 1).astype(int)
-    for start, stop in progress(list(pairwise(edges)) if given_tau != 0 else []):
+    for start, stop in progress(list(pairwise(edges))):
         low = max(start - OVERLAP, 0)
         high = min(stop + OVERLAP, N)
         block = correct_block(Y[low:high], linked[low : high - 1], given_tau)
-        j[start:stop] = block.j[start - low : stop - low]
-        variance[start:stop] = block.variance[start - low : stop - low]
-        blocks.append(block)
+        own = slice(start - low, stop - low)
+        blocks.append(block._replace(j=block.j[own], variance=block.variance[own]))
+    return blocks
 
+
+def _join(blocks: list[Block], N: int, given_tau: float | None) -> tuple[Array, Array, float]:
+    """Return each row's jitter in periods, its variance, and the RMS jitter."""
+    if not blocks:
+        return np.zeros(N), np.zeros(N), 0
+    j = np.concatenate([block.j for block in blocks])
+    variance = np.concatenate([block.variance for block in blocks])
     squares = [block.tau**2 for block in blocks if block.is_conclusive]
     tau = given_tau or float(np.sqrt(np.mean(squares or 0)))
     # An inconclusive block is taken to have the jitter of the others, or else the widest one.
     variance[np.isnan(variance)] = tau**2 if squares or given_tau else MAX_JITTER**2
-    return j, variance, tau, blocks
-
-
-def _diagnose(blocks: list[Block], outliers: Array) -> tuple[Status, str]:
-    """Return the status and the reason from the first check that fails."""
-    outcomes = {block.outcome for block in blocks}
-    widest = max((block.tau for block in blocks), default=0)
-    if outliers.any():
-        return Status.MISFIT, f"{describe_outlier(*np.argwhere(outliers)[0])}; it was left empty"
-    if widest > MAX_JITTER:
-        reason = (
-            f"the jitter, {widest:.1f} periods RMS or more, is too wide for this method, which "
-            f"reaches {MAX_JITTER}; if the channels are polynomials, use fit"
-        )
-    elif Outcome.SKEWED in outcomes:
-        reason = (
-            "the clock is kept where the signal has sudden jumps, such as knocks or lost rows; to "
-            "correct it anyway, give the size of the jitter (jitter=, or --jitter)"
-        )
-    elif outcomes == {Outcome.TOO_SHORT}:
-        reason = (
-            f"the clock is kept: it takes {MIN_WINDOWS} rows in unbroken runs of a channel that "
-            "varies, and the channels are constant or held, or have too many gaps and empty cells"
-        )
-    elif blocks and not any(block.is_conclusive for block in blocks):
-        reason = (
-            "the clock is kept: the signal is too noisy or too rough to be sure of a jitter, "
-            "or the jitter is too wide for this method"
-        )
-    else:
-        return Status.CONVERGED, ""
-    return Status.UNIDENTIFIABLE, reason
+    return j, variance, tau

@@ -37,7 +37,8 @@ def fit_even_clock(stamps: Array, rows: Array) -> EvenClock:
     require(len(rows) > 2, "nominal has too few different values to show a period")
     t = stamps[rows] - stamps[0]
     period, noise = _first_guess(rows, t)
-    slack = _slack(rows, t / period, noise)
+    _require_forwards(rows, t / period, noise)
+    slack = _slack(t / period, noise)
 
     def find_stretches(period: float) -> Array:
         gaps = find_gaps(np.diff(t / period - rows), max(MIN_STEP, slack), noise)
@@ -78,22 +79,38 @@ def _is_rounding_pattern(unusual: Array) -> bool:
     return bool(np.mean(np.abs(spacings - np.median(spacings)) <= 1) > EVENLY_SPACED)
 
 
-def _slack(rows: Array, t: Array, noise: float) -> float:
-    """Return how far the timestamps jump because packets arrive early or late. t is in periods.
-
-    The steps back show that. One that is far deeper than the others is a reset, and is refused.
-    """
-    back = np.maximum(-np.diff(t), 0)
-    third_deepest, _, deepest = np.sort(np.append(back, 0))[-3:]
-    is_reset = deepest > RESET + NOISE_REACH * max(third_deepest, 2 * noise)
-    loses_half = t[-1] - t[0] < np.ptp(rows) / 2
-    require(
-        not (deepest and (is_reset or loses_half)),
-        f"the clock runs backwards at row {rows[np.argmax(back > deepest / 2) + 1] + 1}; correct "
-        "the parts before and after it separately, or use fit, which takes rows in any order",
-    )
+def _slack(t: Array, noise: float) -> float:
+    """Return how far the timestamps jump because packets arrive early or late. t is in periods."""
+    deepest = max(-np.diff(t).min(), 0)
     # A step back of b periods is an interval that is b + 1 too short. Twice that is allowed for.
     return 2 * (deepest + 1) if deepest > max(0, 2 * NOISE_REACH * noise - 1) else 0
+
+
+def _require_forwards(rows: Array, t: Array, noise: float) -> None:
+    """Refuse a clock that is reset or turns round. t is in periods.
+
+    Noise and late packets make steps back too. But those are alike in depth, and do not add up.
+    """
+    third_deepest, _, deepest = np.sort(np.append(np.maximum(-np.diff(t), 0), 0))[-3:]
+    behind = np.maximum.accumulate(t) - t
+    is_reset = deepest > RESET + NOISE_REACH * max(third_deepest, 2 * noise)
+    turns = behind.max() > NOISE_REACH * max(deepest, 2 * noise)
+    loses_half = t[-1] - t[0] < np.ptp(rows) / 2
+    if not deepest or not (is_reset or turns or loses_half):
+        return
+    turn = _first_peak(t)
+    if turns and turn == 0:  # it falls first, and turns where it is lowest
+        turn = _first_peak(-t)
+    raise ValueError(
+        f"the clock runs backwards at row {rows[turn + 1] + 1}; correct the parts before and "
+        "after it separately, or use fit, which takes rows in any order"
+    )
+
+
+def _first_peak(t: Array) -> int:
+    """Return where t is highest before its first deep fall."""
+    behind = np.maximum.accumulate(t) - t
+    return int(np.argmax(t[: np.argmax(behind > behind.max() / 2) + 1]))
 
 
 def _regress(rows: Array, t: Array, starts: Array) -> tuple[float, Array, float]:

@@ -27,6 +27,18 @@ def resample(channels: Channels, timing: Timing, j: Array) -> Array:
     return channels.restore(smooth, rows)
 
 
+def at_trend(channels: Channels, timing: Timing) -> tuple[Array, Array]:
+    """Return the smooth channels on the trend of measured timestamps, and which rows are linked.
+
+    A row that has to move by more than a period is no longer itself, and counts as a gap.
+    """
+    t = timing.instants / timing.period
+    trend = timing.trend / timing.period
+    near = np.abs(trend - t) < 1
+    Y = _interpolate(channels.smooth, t, timing.linked, trend, np.arange(len(t)))
+    return Y, timing.linked & near[1:] & near[:-1]
+
+
 def _remove_jitter(Y: Array, linked: Array, j: Array) -> Array:
     """Return the channels at j = 0. Longer stencils and splines make rough signals worse."""
     if not j.any():

@@ -19,7 +19,7 @@ from .channels import find_modulus, principal_components
 from .even_clock import EVEN, fit_even_clock
 from .gaps import lost_time
 from .roughness import COMPONENTS, preference
-from .trend import bends, fit_trend
+from .trend import bends, fit_trend, local_trend
 
 CHOICES = "auto", "measured", "even"
 COUNTER_RANGES = 2**16, 2**24, 2**31, 2**32  # at which a logger's integer clock may wrap
@@ -41,6 +41,7 @@ class Reading(Enum):
     LINE = "only the trend of the stamps was used, which is an even clock"
     CURVE = "only the trend of the stamps was used, whose rate varies"
     MEASURED = "the stamps were taken as measured: they are the true instants"
+    JITTERED = "the stamps were taken as measured, but the signal shows a jitter about them"
 
     @property
     def is_even(self) -> bool:
@@ -51,19 +52,36 @@ class Candidate(NamedTuple):
     instants: Array
     linked: Array
     reading: Reading
+    informative: Array  # the rows whose timestamps tell the time: not those within a packet
+    is_noisy: bool = (
+        True  # whether the scatter of the timestamps about the instants is surely false
+    )
 
 
 class Timing(NamedTuple):
-    instants: Array  # (N,) the true ones if measured, and else those about which a jitter is sought
+    stamps: Array  # (N,) as given, but unwrapped
+    instants: Array  # (N,) about which a jitter is sought
+    trend: Array  # (N,) the instants, smoothed if they are measured, so that nearby rows are even
     clock: Array  # (N,) evenly spaced between gaps
     period: float  # negative on a falling axis
     linked: Array  # (N − 1,) whether each row follows the one before it with no gap
     reading: Reading
-    reason: str
+    informative: Array
+    is_noisy: bool
+    unwrapped: str  # says so if the timestamps wrap
+
+    @property
+    def reason(self) -> str:
+        return join_reasons(self.reading.value, self.unwrapped)
+
+    @property
+    def residuals(self) -> Array:
+        """How many periods each timestamp is from its instant."""
+        return (self.stamps - self.instants) / self.period
 
     def correction(self, j: Array) -> Array:
         """Return x − clock for a jitter in periods. Rows that would change places meet instead."""
-        steps = np.where(self.linked, np.diff(self.instants), self.period)
+        steps = np.where(self.linked, np.diff(self.trend), self.period)
         correction = self.instants - self.clock + j * np.append(steps, steps[-1])
         x = self.clock - self.clock[0] + correction
         return correction + (isotonic_regression(x, increasing=self.period > 0).x - x)
@@ -82,13 +100,24 @@ def interpret_timestamps(stamps: Array, Y: Array, choice: str) -> Timing:
     falling = np.mean(np.sign(np.diff(stamps))) < 0 and stamps[-1] < stamps[0]
     sign = -1 if falling else 1
 
-    instants, linked, reading = _choose_reading(sign * stamps, Y, choice)
+    instants, linked, reading, informative, is_noisy = _choose_reading(sign * stamps, Y, choice)
+    trend = local_trend(instants) if reading == Reading.MEASURED else instants
     clock = instants = sign * instants
     if not reading.is_even:  # spread the rows evenly over each stretch between gaps
         ends = np.flatnonzero(np.append(True, ~linked) | np.append(~linked, True))
         clock = np.interp(np.arange(len(stamps)), ends, instants[ends])
-    period = float(np.diff(instants)[linked].mean())
-    return Timing(instants, clock, period, linked, reading, join_reasons(reading.value, unwrapped))
+    return Timing(
+        stamps=stamps,
+        instants=instants,
+        trend=sign * trend,
+        clock=clock,
+        period=float(np.diff(instants)[linked].mean()),
+        linked=linked,
+        reading=reading,
+        informative=informative,
+        is_noisy=is_noisy,
+        unwrapped=unwrapped,
+    )
 
 
 def _choose_reading(t: Array, Y: Array, choice: str) -> Candidate:
@@ -99,7 +128,7 @@ def _choose_reading(t: Array, Y: Array, choice: str) -> Candidate:
         require(steps.min() >= 0, f"measured stamps cannot step back, as they do in row {row}")
         return _as_measured(t)
     if steps[0] > 0 and np.ptp(steps) <= EVEN * steps[0]:
-        return Candidate(t, steps > 0, Reading.EVEN)
+        return Candidate(t, steps > 0, Reading.EVEN, np.arange(len(t)))
 
     X, complete = principal_components(Y[:SAMPLE], np.ones(len(t[:SAMPLE]) - 1, dtype=bool))
 
@@ -112,14 +141,14 @@ def _choose_reading(t: Array, Y: Array, choice: str) -> Candidate:
         rows = rows[1:]
     even = fit_even_clock(t, rows)
     if np.array_equal(even.instants, t):
-        return Candidate(t, even.linked, Reading.EVEN)
-    best = Candidate(even.instants, even.linked, Reading.LINE)
+        return Candidate(t, even.linked, Reading.EVEN, rows)
+    best = Candidate(even.instants, even.linked, Reading.LINE, rows)
     if choice == "even":
         return best
 
     bent = bends(t, even, rows)
     if bent:
-        curve = Candidate(*fit_trend(t, rows, even.slack), Reading.CURVE)
+        curve = Candidate(*fit_trend(t, rows, even.slack), Reading.CURVE, rows)
         if prefers(curve, best) > -DECISIVE:  # the curve wins unless the signal speaks against it
             best = curve
     if steps.min() < 0 or advances.mean() < 0.5:  # such timestamps cannot be the true instants
@@ -129,7 +158,10 @@ def _choose_reading(t: Array, Y: Array, choice: str) -> Candidate:
     scattered = np.std(t - best.instants) > NEGLIGIBLE_SCATTER * even.period
     is_loop = bent and scattered and _delays_accumulate(steps[measured.linked])
     # Timestamps like a loop's win unless the signal speaks against them. Others need its support.
-    return measured if prefers(measured, best) > (-DECISIVE if is_loop else DECISIVE) else best
+    z = prefers(measured, best)
+    if z > (-DECISIVE if is_loop else DECISIVE):
+        return measured
+    return best._replace(is_noisy=z <= -DECISIVE)
 
 
 def _as_measured(t: Array) -> Candidate:
@@ -138,7 +170,7 @@ def _as_measured(t: Array) -> Candidate:
     require(len(rows) > 2, "nominal has too few different values to show a period")
     end = t[0] + (t[-1] - t[0]) * len(t) / rows[-1]
     t = np.interp(np.arange(len(t)), np.append(rows, len(t)), np.append(t[rows], end))
-    return Candidate(t, lost_time(np.diff(t)) == 0, Reading.MEASURED)
+    return Candidate(t, lost_time(np.diff(t)) == 0, Reading.MEASURED, rows)
 
 
 def _informative_intervals(steps: Array, X: Array) -> Array:
@@ -147,7 +179,7 @@ def _informative_intervals(steps: Array, X: Array) -> Array:
     If most timestamps barely advance, the rows arrived in packets. But if the signal jumps in the
     pauses between them, then it really was sampled in bursts.
     """
-    half_period = steps.mean() / 2
+    half_period = np.sort(steps)[: 1 - MIN_PACKETS].mean() / 2  # fewer pauses are only gaps
     pauses = steps > max(half_period, -2 * np.quantile(steps, BACK_SHARE))
     moves = np.linalg.norm(np.diff(X[:, :COMPONENTS], axis=0), axis=1)
     paused = pauses[: len(moves)]

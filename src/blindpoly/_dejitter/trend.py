@@ -15,6 +15,7 @@ TICK_DIGITS = 3  # decimals of a period to which intervals are compared, to find
 FOLDS = 4  # of the cross-validation
 LEFT_OUT = 16  # successive rows of a fold; with single rows, the trend would follow late bursts
 STIFFNESSES = 10.0 ** np.arange(1, 11)
+LOCAL_STIFFNESS = 30  # evens out about ten rows
 
 
 def bends(t: Array, even: EvenClock, rows: Array) -> bool:
@@ -42,6 +43,12 @@ def fit_trend(t: Array, rows: Array, slack: float) -> tuple[Array, Array]:
     line = np.polynomial.Polynomial.fit(rows, closed, 1)(every_row)
     trend = line + np.interp(every_row, rows, smooth(closed - line[rows]))
     return isotonic_regression(trend + np.cumsum(lost)).x, lost[1:] == 0
+
+
+def local_trend(t: Array) -> Array:
+    """Return instants that are near the rising t, and locally even between its gaps."""
+    lost = np.append(0, np.cumsum(lost_time(np.diff(t))))
+    return lost + whittaker(t - lost, np.ones(len(t)), LOCAL_STIFFNESS)
 
 
 def smooth(y: Array) -> Array:

@@ -188,7 +188,12 @@ def zone_offset(zone: str) -> int:
 
 
 def _past_midnight(times: "pd.Series") -> "pd.Series":
-    """Add a day wherever a time of day steps back by more than 12 hours."""
+    """Add a day wherever a time of day falls by more than 12 hours.
+
+    A rise of nearly a whole day is a noisy clock that steps back across midnight.
+    """
     if times.max() > DAY:  # these are durations, not times of day
         return times
-    return times + (times.diff() < -np.timedelta64(12, "h")).cumsum() * DAY
+    forwards = times.diff() < -np.timedelta64(12, "h")
+    backwards = times.diff() > DAY - np.timedelta64(1, "m")
+    return times + (forwards.cumsum() - backwards.cumsum()) * DAY

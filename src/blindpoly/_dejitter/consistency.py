@@ -1,0 +1,50 @@
+"""Compare the result with the timestamps, whichever interpretation of them was chosen."""
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from scipy.ndimage import uniform_filter1d
+
+from .._support.arrays import Array
+from .gaps import MIN_STEP
+from .timestamps import LOCAL_ROWS, Timing
+
+# Both are tuned.
+MAX_MEETING = 5  # rows that a jitter or a repeated timestamp may bring to one instant
+MAX_DEPARTURE = 3  # times their largest jump, by which noisy timestamps may leave their trend
+
+
+def find_collapse(timing: Timing, x: Array) -> int | None:
+    """Return the first row of a run that falls on one instant.
+
+    Rows may be close if their timestamps say so, as in a burst, but never by our doing.
+    """
+    steps = np.diff(x) / timing.period
+    stamps_advance = np.diff(timing.stamps) / timing.period > 0
+    crowded = (steps <= 0) | ((steps < MIN_STEP) & ~stamps_advance)
+    runs = np.flatnonzero(sliding_window_view(crowded, MAX_MEETING).all(axis=1))
+    return int(runs[0]) if runs.size else None
+
+
+def find_departure(timing: Timing) -> int | None:
+    """Return the row that is furthest from its timestamp, if the interpretation cannot explain it.
+
+    Noise, rounding and late packets make the timestamps jump from row to row by about as much as
+    they leave the clock. A departure that builds up over many rows is none of these.
+    """
+    residuals = timing.residuals
+    explained = 1 + MAX_DEPARTURE * np.abs(np.diff(residuals)).max()
+    furthest = np.abs(residuals).argmax()
+    return int(furthest) if abs(residuals[furthest]) > explained else None
+
+
+def smoothing_variance(timing: Timing) -> Array:
+    """Return the variance of each instant, in periods², from smoothing the timestamps.
+
+    Their slow part may be real, as the signal cannot show it. Their rapid part may be real too,
+    unless the signal has spoken against it.
+    """
+    residuals = timing.residuals[timing.informative]
+    if timing.is_noisy:
+        residuals = uniform_filter1d(residuals, LOCAL_ROWS)
+    squares = np.maximum(residuals**2, np.mean(residuals**2))
+    return np.interp(np.arange(len(timing.stamps)), timing.informative, squares)
