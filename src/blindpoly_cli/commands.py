@@ -37,8 +37,12 @@ SHARED = [
         help="Line of the names or of the first sample.",
     ),
     click.option("--header/--no-header", default=None, help="Whether the table has names."),
-    click.option("--decimal", type=click.Choice([".", ","]), help="The decimal mark, if in doubt."),
-    click.option("--dates", type=click.Choice(["day-first", "month-first"]), help="If in doubt."),
+    click.option("--decimal", type=click.Choice([".", ","]), help="The decimal mark."),
+    click.option(
+        "--dates",
+        type=click.Choice(["day-first", "month-first"]),
+        help="The order in a date such as 03/04/2031.",
+    ),
     click.option("--missing", multiple=True, metavar="VALUE", help="A code for a missing value."),
     click.option("--sheet", metavar="NAME", help="The worksheet, variable or zipped file."),
     click.argument("file", type=FILE),
@@ -92,7 +96,7 @@ def fit(
     "--stamps",
     type=click.Choice(["auto", "measured", "even"]),
     default="auto",
-    help="Whether --nominal holds the true instants, or an even clock. By default the data decide.",
+    help="Whether --nominal holds the true instants, or an even clock. By default, detected.",
 )
 @reads_a_table
 def dejitter(jitter: float | None, stamps: str, **shared: Any) -> None:
