@@ -8,6 +8,7 @@ import click
 import numpy as np
 
 from blindpoly._dejitter.dejitter import correct
+from blindpoly._dejitter.timestamps import Timing
 from blindpoly._result import Dejittered
 from blindpoly._support.arrays import Array
 from blindpoly._support.checks import require
@@ -16,7 +17,7 @@ from blindpoly._support.numbers import split_locations
 from .files import write
 from .job import Job, describe_jitter, say, tell
 from .output import to_csv
-from .tables.columns import Locations
+from .tables.columns import Columns, Locations
 
 LONG = 5  # the number of blocks from which progress is shown
 
@@ -36,11 +37,12 @@ def run(job: Job, jitter: float | None, stamps: str) -> bool:
     )
     gaps = int(np.sum(~timing.linked))
     with_gaps = f", with {gaps} gap(s)" if gaps else ""
+    of_stamps = ", about an even clock" if timing.reading.is_measured else ""
     tell(
         {
             "period": f"{timing.period:.6g}{with_gaps}",
             "stamps": timing.reason or "even",
-            "jitter": describe_jitter(result.jitter),
+            "jitter": describe_jitter(result.jitter) + of_stamps,
             "status": result.status,
             "x": unit,
         }
@@ -53,13 +55,21 @@ def run(job: Job, jitter: float | None, stamps: str) -> bool:
     shift = timing.clock - stamps_read
     if job.rewrite:
         job.save_rewritten(columns, result.signal, shift)
-        rows = np.abs(timing.instants - timing.clock).max() / abs(timing.period)
-        if columns.left_out and rows > 1:
-            say([f"warning: channels moved by up to {rows:.0f} rows; the other columns did not"])
+        say(_moves(columns, timing, shift))
     if job.resample:
         names = [nominal.label if nominal else "clock", *columns.names]
         write(job.resample, to_csv(names, _instants(nominal, result, shift), result.signal))
     return job.finish(result, columns)
+
+
+def _moves(columns: Columns, timing: Timing, shift: Array) -> Iterator[str]:
+    """Say what `--rewrite` has done beyond removing a jitter."""
+    if shift.any():
+        periods = np.abs(shift / timing.period).max()
+        yield f"note: the times were rewritten as an even clock, up to {periods:.2g} periods away"
+    rows = np.abs((timing.instants - timing.clock) / timing.period).max()
+    if columns.left_out and rows > 1:
+        yield f"warning: channels moved by up to {rows:.0f} rows; the other columns did not"
 
 
 def _instants(nominal: Locations | None, result: Dejittered, shift: Array) -> list[Any]:

@@ -5,6 +5,7 @@ import pytest
 from numpy.testing import assert_array_equal
 
 from blindpoly import dejitter
+from blindpoly._dejitter.channels import Channels
 from blindpoly._dejitter.witnesses import independent_channels
 from common.recordings import stamped, tones
 from helpers import rms, waves
@@ -84,6 +85,7 @@ COMPUTED = {
     "sum": lambda a, b, c: a + b + c,
     "product": lambda a, b, c: a * b,
     "ratio": lambda a, b, c: a / (b + 5),
+    "angle": lambda a, b, c: np.degrees(np.arctan2(a, b)),
     "square": lambda a, b, c: a**2,
     "exponential": lambda a, b, c: np.exp(a),
 }
@@ -94,7 +96,7 @@ COMPUTED = {
 def test_a_computed_column_creates_no_jitter(name, place):
     Y = tones(3, N=1500, L=3, jitter=0, noise=0.1).Y
     more = np.insert(Y, place, COMPUTED[name](*Y.T), axis=1)
-    assert len(independent_channels(more, np.ones(1499, dtype=bool))) == 3
+    assert len(independent_channels(Channels.of(more).smooth, np.ones(1499, dtype=bool))) == 3
     result = dejitter(more)
     assert (result.status, result.jitter) == ("converged", 0)
 

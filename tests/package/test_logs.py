@@ -125,6 +125,12 @@ def test_an_angle_is_corrected_through_its_wrap(low, turn):
     assert low <= signal.min() < signal.max() <= low + turn
 
 
+def test_a_phase_that_is_noise_until_it_locks_is_still_an_angle(rng):
+    phase = np.where(ROWS < 100, rng.uniform(0, 360, 600), 3 * DATA.x % 360)
+    signal = dejitter(np.c_[DATA.Y, phase]).signal[110:, -1]
+    assert np.abs((signal - 3 * ROWS[110:] + 180) % 360 - 180).max() < 1
+
+
 @pytest.mark.parametrize("seed", range(3))
 def test_no_jitter_is_invented_in_jerky_motion_or_knocks(seed):
     rng = np.random.default_rng(seed)

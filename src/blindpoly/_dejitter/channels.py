@@ -11,6 +11,7 @@ from .._support.outliers import find_outliers
 TURNS = 2 * np.pi, 360
 # The rest are tuned.
 TURN_ROUNDING = 1.001  # turns that the values may span, because the limit may be rounded up
+FULL_TURN = 0.95  # share of a turn by which an angle jumps where it wraps slowly
 MAX_KINK = 1 / 8  # of a turn, by which an unwrapped step may differ from the one before it
 SMOOTH_WRAPS = 0.9  # share of the wraps that must leave no larger kink
 MIN_HOLDS = 0.05  # runs of a repeated value, for each change, in a channel that is held
@@ -33,7 +34,7 @@ class Channels(NamedTuple):
         outliers = find_outliers(Y)
         Y = np.where(outliers, np.nan, Y) if outliers.any() else Y
         stepped = np.array([_is_stepped(y[np.isfinite(y)]) for y in Y.T])
-        turns = np.array([find_modulus(y[np.isfinite(y)], TURNS) for y in Y.T]) * ~stepped
+        turns = np.array([_find_turn(y[np.isfinite(y)]) for y in Y.T]) * ~stepped
         smooth = Y[:, ~stepped]
         for y, turn in zip(smooth.T, turns[~stepped], strict=True):
             if turn:
@@ -62,6 +63,16 @@ def find_modulus(values: Array, candidates: tuple[float, ...]) -> float:
             if max(np.median(kinks), np.quantile(kinks[wraps], SMOOTH_WRAPS)) < MAX_KINK * turn:
                 return turn
     return 0
+
+
+def _find_turn(y: Array) -> float:
+    """Return the range in which an angle wraps, or 0. A noisy one is known by its jumps."""
+    for turn in TURNS if y.size else ():
+        low = -turn / 2 if y.min() < 0 else 0
+        is_inside = np.abs(y - low - turn / 2).max() <= TURN_ROUNDING * turn / 2
+        if is_inside and np.abs(np.diff(y)).max(initial=0) > FULL_TURN * turn:
+            return turn
+    return find_modulus(y, TURNS)
 
 
 def principal_components(Y: Array, linked: Array) -> tuple[Array, Array]:

@@ -47,6 +47,10 @@ class Reading(Enum):
     def is_even(self) -> bool:
         return self in (Reading.EVEN, Reading.LINE)
 
+    @property
+    def is_measured(self) -> bool:
+        return self in (Reading.MEASURED, Reading.JITTERED)
+
 
 class Candidate(NamedTuple):
     instants: Array

@@ -2,10 +2,11 @@
 
 A jitter is recognised by an error that the channels share. But a column that was computed from
 others, such as the length of a vector, shares their noise too. It is found by regression: a
-polynomial in a few other channels reproduces its high-order differences, which are mostly noise.
+polynomial in a few other channels, or the angle of two of them, reproduces its high-order
+differences, which are mostly noise.
 """
 
-from itertools import combinations_with_replacement
+from itertools import combinations, combinations_with_replacement
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -31,8 +32,8 @@ def independent_channels(Y: Array, linked: Array) -> Array:
     if len(kept) < 2 or len(windows) < ROWS_PER_TERM * SOURCES:
         return kept
     Y = Y[: windows[-1] + ORDER + 1]
-    Y = _standardised(np.where(complete[: len(Y), None], Y, Y[windows[0]]))
-    sizes = _standardised(np.abs(np.diff(Y, ORDER, axis=0)[windows]))
+    Y = np.where(complete[: len(Y), None], Y, Y[windows[0]])
+    sizes = _standardised(np.abs(np.diff(_standardised(Y), ORDER, axis=0)[windows]))
     resemblance = sizes.T @ sizes
 
     def unexplained(channel: np.integer) -> tuple[float, float]:
@@ -56,9 +57,11 @@ def _unexplained_shares(y: Array, sources: Array, windows: Array) -> tuple[float
     Canonical correlation analysis finds that function. It counts only if it is nearly monotonic:
     a sine is not computed from a cosine, although its square can be.
     """
+    y = _standardised(y)
     powers = np.array(_monomials(y[:, None]))
     targets = np.diff(powers, ORDER)[:, windows].T
-    terms = _monomials(sources)[: len(windows) // ROWS_PER_TERM]
+    angles = [np.unwrap(np.arctan2(a, b)) for a, b in combinations(sources.T, 2)]
+    terms = [*_monomials(_standardised(sources)), *angles][: len(windows) // ROWS_PER_TERM]
     design = np.diff(terms, ORDER)[:, windows].T
     # Bursts are weighted down, so that no single event makes a relation or hides one.
     size = np.abs(_standardised(np.c_[targets[:, 0], design[:, : sources.shape[1]]])).max(axis=1)

@@ -57,9 +57,8 @@ def read_text(data: bytes, options: Reading, delimiter: str | None = None) -> Ta
 
     if header_line == rows[start].line:
         table.note(f"line {header_line} is read as names; --no-header keeps it as data")
-    if skipped := [row.line for row in above if row.line != header_line]:
-        what = f"{len(skipped)} line(s) of titles, units or settings"
-        table.note(f"skipped {what}, from line {skipped[0]}; samples start at line {body[0].line}")
+    if any(row.line != header_line for row in above):
+        table.note(f"skipped the lines above the table; samples start at line {body[0].line}")
     _note_irregular_lines(table, pieces)
     return table
 
