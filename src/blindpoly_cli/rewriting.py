@@ -20,6 +20,7 @@ from .tables.spans import Block, split_blocks
 
 # Cells that start as a formula does and are none: dashes, signed times, quantities and NaN.
 HARMLESS = re.compile(r"[-=+ ]*|[-+][\d:.,]+( ?[a-zµ]+)?(,? \+?[\d:.]+)?|(?i:[-+](nan|inf\w*))")
+HOLE = b"\xff"  # a byte that UTF-8 never uses
 
 
 def rewrite(path: Path, columns: Columns, Y: Array, shift: Array | None = None) -> int:
@@ -37,7 +38,7 @@ def rewrite(path: Path, columns: Columns, Y: Array, shift: Array | None = None) 
     L = len(columns.used)
 
     top, blocks = split_blocks(text, delimiter, lines, [*columns.used, *times])
-    parts = [top]
+    parts = [_without_formulas(top, top, delimiter)]
     for block in blocks:
         cells = np.empty(block.starts.shape, dtype=object)
         wanted = np.zeros(block.starts.shape, dtype=bool)
@@ -46,11 +47,11 @@ def rewrite(path: Path, columns: Columns, Y: Array, shift: Array | None = None) 
         for j, new in enumerate(times.values(), L):
             cells[:, j] = [cell.encode() for cell in new[block.rows]]
             wanted[:, j] = cells[:, j] != b""
-        parts.append(_splice(block, wanted, cells, delimiter.encode()))
+        spliced = _splice(block, wanted, cells, delimiter.encode())
+        parts.append(_without_formulas(spliced, block.text, delimiter))
 
-    content, marked = _without_formulas(b"".join(parts), delimiter)
-    write(path, content)
-    return marked
+    write(path, b"".join(content for content, _ in parts))
+    return sum(marked for _, marked in parts)
 
 
 def _numbers(values: Array, decimal: str, missing: str) -> list[bytes]:
@@ -68,26 +69,31 @@ def _splice(block: Block, wanted: Array, cells: Array, delimiter: bytes) -> byte
             b'"%b"' % cell if delimiter in cell and not quoted else cell
             for cell, quoted in zip(new, block.quoted[wanted][order], strict=True)
         ]
-    starts = [0, *block.stops[wanted][order].tolist()]
-    stops = [*block.starts[wanted][order].tolist(), len(block.text)]
-    text = block.text
-    pieces = [b""] * (2 * len(new) + 1)
-    pieces[::2] = [text[start:stop] for start, stop in zip(starts, stops, strict=True)]
-    pieces[1::2] = new
-    return b"".join(pieces)
+    bounds = np.c_[block.starts[wanted], block.stops[wanted]][order].ravel()
+    return _with_holes(block.text, bounds) % tuple(new)
 
 
-def _without_formulas(text: bytes, delimiter: str) -> tuple[bytes, int]:
+def _with_holes(text: bytes, bounds: Array) -> bytes:
+    """Return the text as a format, with %b for each start and stop among these rising offsets."""
+    lengths = np.diff(bounds, prepend=0, append=len(text))
+    outside = np.repeat(np.arange(len(lengths)) % 2 == 0, lengths)
+    kept = np.frombuffer(text, np.uint8)[outside]
+    holed = np.insert(kept, np.cumsum(lengths[:-1:2]), ord(HOLE))
+    return holed.tobytes().replace(b"%", b"%%").replace(HOLE, b"%b")
+
+
+def _without_formulas(text: bytes, original: bytes, delimiter: str) -> tuple[bytes, int]:
     """Put a ' before each cell that a spreadsheet would run. Return also how many there were.
 
-    A spreadsheet does not split at spaces, so such a table has no cells to it.
+    A spreadsheet does not split at spaces, so such a table has no cells to it. Only a cell of the
+    `original` text can be a formula, and that is shorter to search.
     """
-    if delimiter == " ":
-        return text, 0
     ends = re.escape(delimiter) + r"\r\n"
+    number = rf"(?<=[-+])[\d.]++(?:[eE][-+]?\d++)?[{ends}]"  # passed over here, which is faster
+    if delimiter == " " or not re.search(rf"[-+=@](?<![\w.:].)(?!{number})".encode(), original):
+        return text, 0
     padding = " " if delimiter == "\t" else r" \t"
-    plain_number = rf"[\d.]++(?:[eE][-+]?\d++)?[{ends}]"  # passed over here, which is faster
-    suspect = rf"[-+=@](?!{plain_number})[^{ends}]*"
+    suspect = rf"[-+=@](?!{number})[^{ends}]*"
     pattern = rf"([{ends}](?:\xef\xbb\xbf)?)([{padding}]*+(?:{QUOTED}[^{ends}]*|{suspect}))"
 
     def mark(found: re.Match[bytes]) -> bytes:

@@ -146,6 +146,8 @@ def test_a_time_reads_back_as_the_same_instant_across_midnight_and_zero(form, se
     ("cell", "written"),
     [
         ("=1+1", "'=1+1"),
+        ("=5", "'=5"),
+        ("100%b", None),
         ('"=A1, B"', '"\'=A1, B"'),
         ("\t=1+1", "'\t=1+1"),
         ('"first\n=second, @third"', None),
