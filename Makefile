@@ -7,7 +7,8 @@ WORKFLOW := $(call with,$(if $(findstring slurm,$(ARGS)),slurm))
 run = $(VENV) -m blindpoly reproduce . $(1) $(ARGS) $(if $(CORES),--cores $(CORES))
 
 .PHONY: figures studies outside docs notebooks report archive verify redraw recompute reference
-.PHONY: lab test lint bench check check-wheels lock install interpreter
+.PHONY: site lab test quick-test lint bench check check-wheels lock install interpreter
+.PHONY: lint-ruff lint-mypy lint-snakefmt lint-snakemake
 .NOTPARALLEL:
 
 figures: $(WORKFLOW)
@@ -23,6 +24,14 @@ outside: $(WORKFLOW)
 
 docs: $(MAIN)
 	PYTHONPATH=workflow $(VENV) workflow/scripts/write_docs.py
+
+# Open site/index.html in a browser. Every warning is an error.
+site: $(call with,site)
+	rm -rf site.partial
+	PYTHONPATH=workflow $(VENV) -m sphinx -M html . site.partial --conf-dir docs \
+		--quiet --fail-on-warning $(ARGS)
+	rm -rf site && mv site.partial/html site && rm -rf site.partial
+	@echo "The manual is in $(CURDIR)/site/index.html"
 
 notebooks: $(WORKFLOW) $(call with,notebooks)
 	@$(call run,$@)
@@ -49,12 +58,23 @@ lab: $(call with,lab)
 test: $(call with,test notebooks)
 	$(VENV) -m pytest --numprocesses auto --maxprocesses 4 --dist loadfile $(ARGS)
 
-# The one advice ignored is to give each rule a conda environment: all jobs share the locked one.
-lint: $(call with,lint)
+quick-test: $(call with,test)
+	$(VENV) -m pytest --numprocesses auto --maxprocesses 4 tests/package $(ARGS)
+
+lint: lint-ruff lint-mypy lint-snakefmt lint-snakemake
+
+lint-ruff: $(call with,lint)
 	.venv/bin/ruff check
 	.venv/bin/ruff format --check
+
+lint-mypy: $(call with,lint)
 	.venv/bin/mypy
+
+lint-snakefmt: $(call with,lint)
 	.venv/bin/snakefmt --check Snakefile workflow
+
+# The one advice ignored is to give each rule a conda environment: all jobs share the locked one.
+lint-snakemake: $(call with,lint)
 	$(VENV) .ci/lint_workflow.py
 
 bench: $(call with,bench)

@@ -17,7 +17,7 @@ compile --all-extras --output-file "$all"
 pinned=(--generate-hashes --constraint "$all")
 compile "${pinned[@]}" --extra build --output-file requirements.lock
 in_main=$(sed -n 's/^\([a-z0-9-]*\)==.*/--no-emit-package \1/p' requirements.lock)
-for extra in bench lab lint notebooks slurm test; do
+for extra in bench lab lint notebooks site slurm test; do
     # shellcheck disable=SC2086
     compile "${pinned[@]}" --extra $extra $in_main --output-file requirements/$extra.lock
     sed -i.old '/^$/,$d' requirements/$extra.lock && rm requirements/$extra.lock.old

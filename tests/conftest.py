@@ -38,5 +38,5 @@ def faults():
 
 @pytest.fixture(scope="session")
 def recordings():
-    """The folder with the real recordings that docs/recordings.md describes."""
+    """The folder with the real recordings that docs/reference/data.md describes."""
     return outside_data("recordings").parent

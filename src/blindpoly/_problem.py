@@ -31,9 +31,11 @@ class Status(StrEnum):
     MAX_ITERATIONS
         The search ran out of iterations, or stalled far above the best residual.
     UNIDENTIFIABLE
-        The data cannot decide x: there are too few samples or channels, or too much noise.
+        The data cannot decide x: there are too few samples or channels, too much noise, or the
+        degree is wrong. From `dejitter`: the jitter is too wide, or the signal cannot show one.
     MISFIT
-        The channels are not polynomials of one variable, or a cell is an outlier.
+        The channels are not polynomials of one variable, or a cell is an outlier. From `dejitter`:
+        a cell is an outlier, or the result disagrees with the timestamps.
 
     Examples
     --------

@@ -17,24 +17,42 @@ FILE = click.Path(dir_okay=False, path_type=Path)
 ABOUT_FILES = """
     FILE has a row for each sample and a column for each channel. It may be CSV, TSV, columns split
     by white space, xlsx, npy, npz, mat or WAV, compressed or not, or - for standard input.
-    COL is a name or a number from 1.
+    COL is the name of a column in any letter case, or its number from 1.
 
-    The result is CSV with the columns row, x and x_std. The exit status is 2 for bad input and 3
-    for a result that cannot be trusted.
+    The result is CSV with the columns row, x and x_std: the location of each row and its standard
+    deviation. The exit status is 0 for a result that can be used, 2 for bad input, and 3 for a
+    result that is written but cannot be trusted.
     """
 SHARED = [
-    click.option("--nominal", metavar="COL", help="Intended locations: numbers, dates or times."),
-    click.option("--channels", metavar="A,B", help="Columns to use. By default, every signal."),
+    click.option(
+        "--nominal",
+        metavar="COL",
+        help="The column of timestamps or intended locations: numbers, dates or times.",
+    ),
+    click.option(
+        "--channels",
+        metavar="A,B",
+        help="The columns to use. By default, all that look like signals.",
+    ),
     click.option("--output", type=FILE, help="Write the result here instead of printing it."),
-    click.option("--rewrite", type=FILE, help="Write your table again, corrected, as text."),
-    click.option("--resample", type=FILE, help="Write only the clock and the channels, as CSV."),
+    click.option(
+        "--rewrite",
+        type=FILE,
+        help="Write a copy of your table, with the channels moved to the even clock.",
+    ),
+    click.option(
+        "--resample",
+        type=FILE,
+        help="Write a new CSV of only the clock and the channels. For fit, these are the fitted "
+        "curves, with no noise and no empty cells.",
+    ),
     click.option("--plot", type=FILE, help="Draw the result as PNG, PDF or SVG."),
-    click.option("--json", "as_json", is_flag=True, help="Give every field, as JSON."),
+    click.option("--json", "as_json", is_flag=True, help="Give every field of the result as JSON."),
     click.option(
         "--start-line",
         type=click.IntRange(1),
         metavar="N",
-        help="Line of the names or of the first sample.",
+        help="The line of the names or of the first sample. The table ends at the next header.",
     ),
     click.option("--header/--no-header", default=None, help="Whether the table has names."),
     click.option("--decimal", type=click.Choice([".", ","]), help="The decimal mark."),
@@ -43,8 +61,18 @@ SHARED = [
         type=click.Choice(["day-first", "month-first"]),
         help="The order in a date such as 03/04/2031.",
     ),
-    click.option("--missing", multiple=True, metavar="VALUE", help="A code for a missing value."),
-    click.option("--sheet", metavar="NAME", help="The worksheet, variable or zipped file."),
+    click.option(
+        "--missing",
+        multiple=True,
+        metavar="VALUE",
+        help="A number or word that marks a missing value. It can be repeated.",
+    ),
+    click.option(
+        "--sheet",
+        metavar="NAME",
+        help="The worksheet, variable, struct or zipped file to read. For a workbook among "
+        "several zipped files, give FILE/SHEET.",
+    ),
     click.argument("file", type=FILE),
 ]
 
@@ -72,11 +100,18 @@ def main() -> None:
 
 @main.command()
 @click.option("--degree", type=int, help="Degree of the polynomials. Chosen if omitted.")
-@click.option("--known", metavar="COL", help="Known locations, blank where unknown.")
+@click.option("--known", metavar="COL", help="A column of true locations, blank where unknown.")
 @click.option(
-    "--solver", default="auto", help="Or likelihood, algebraic, scp, alternating, selection."
+    "--solver",
+    default="auto",
+    help="auto (the default), likelihood, algebraic, scp, alternating or selection.",
 )
-@click.option("--option", multiple=True, metavar="NAME=VALUE", help="An option of the solver.")
+@click.option(
+    "--option",
+    multiple=True,
+    metavar="NAME=VALUE",
+    help="An option of the solver. It can be repeated.",
+)
 @reads_a_table
 def fit(
     degree: int | None, known: str | None, solver: str, option: tuple[str, ...], **shared: Any
@@ -91,12 +126,17 @@ def fit(
 
 
 @main.command()
-@click.option("--jitter", type=float, help="Its RMS size, if known, in the units of --nominal.")
+@click.option(
+    "--jitter",
+    type=float,
+    help="The RMS size of the jitter, if you know it, in the units of --nominal.",
+)
 @click.option(
     "--stamps",
     type=click.Choice(["auto", "measured", "even"]),
     default="auto",
-    help="Whether --nominal holds the true instants, or an even clock. By default, detected.",
+    help="measured if --nominal holds the true instants, and even if it shows an even clock. "
+    "By default this is decided from the data.",
 )
 @reads_a_table
 def dejitter(jitter: float | None, stamps: str, **shared: Any) -> None:
@@ -116,8 +156,11 @@ def reproduce(directory: Path, arguments: tuple[str, ...]) -> None:
     """Run the experiments of DIR/config.yaml, and draw their figures there.
 
     If there is no such file, ours is written, which explains its keys. If the config has the
-    paper's experiment, only that runs by default. Other targets are studies, archive, reference,
-    verify and notebooks.
+    paper's experiment, only that runs by default.
+
+    After DIR you can name other targets: studies runs the other experiments, reference stores
+    today's summaries, verify solves again and compares with those, archive packs the study, and
+    notebooks runs the notebooks. Any option of Snakemake can follow too, such as --cores 4.
     """
     from .reproducing import run
 

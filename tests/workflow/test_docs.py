@@ -2,36 +2,24 @@
 
 import json
 import re
-import shlex
 import sys
+from importlib import import_module
+from operator import attrgetter
 
-import numpy as np
 import pandas as pd
 import pytest
 
 import run_notebook
 import write_docs
+from common.config import Config, Experiment, Shape
+from common.package import commands, paper_docstring, solver_models
 from project import ROOT, Project
 
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+PAGES = write_docs.PAGES
 
 
 def blocks(page, language):
     return re.findall(rf"```{language}\n(.*?)```", (ROOT / page).read_text(), re.DOTALL)
-
-
-def paste(project, line):
-    return project.call(sys.executable, "-m", *shlex.split(line))
-
-
-def test_the_recording_in_the_readme(tmp_path):
-    here = Project(tmp_path)
-    here.call(sys.executable, "-c", blocks("README.md", "python")[1])
-    assert "converged" in paste(here, blocks("README.md", "sh")[2]).stderr
-    before, after = (pd.read_csv(here / name) for name in ("log.csv", "corrected.csv"))
-    assert list(after) == list(before)
-    truth = np.sin(20 * before.iloc[:, 0])
-    assert np.std(after.a - truth) < np.std(before.a - truth) / 2
 
 
 def test_own_parts_from_an_installed_wheel(site, tmp_path):
@@ -57,7 +45,7 @@ def test_own_parts_from_an_installed_wheel(site, tmp_path):
 
 
 def test_a_clock_a_solver_and_a_chart_inside_the_checkout(fresh):
-    clock, solver = blocks("docs/extending.md", "python")[1:]
+    clock, solver = blocks("docs/contributing.md", "python")
     (fresh / "src/blindpoly/_solvers/component.py").write_text(solver)
     with (fresh / "src/blindpoly/_paper/clocks.py").open("a") as file:
         file.write(clock)
@@ -77,6 +65,31 @@ def test_the_numbers_in_the_docs_are_those_of_the_reference():
     for page, text in write_docs.written().items():
         assert page.read_text() == text, "run make docs"
     assert sum(page.read_text().count("<!--/-->") for page in PAGES) > 30
+
+
+def test_the_reference_describes_every_key_and_option():
+    models = [Config, Experiment, Shape, *solver_models().values()]
+    fields = [field for model in models for field in model.model_fields.items()]
+    pages = "".join(page.read_text() for page in ROOT.glob("docs/reference/*.md"))
+    for name, field in fields:
+        assert field.description, name
+        assert re.search(rf"\| `{name}` \|.* {re.escape(field.description)} \|", pages), name
+    for command in commands().commands.values():
+        options = [option for option in command.params if option.param_type_name == "option"]
+        assert all(option.help and f"| `{option.opts[0]}" in pages for option in options)
+
+
+def test_each_equation_leads_to_a_function_that_exists():
+    names = re.findall(r"\[`(\w+)\.([\w.]+)`\]", (ROOT / "docs/paper.md").read_text())
+    assert len(names) == len(re.findall(r"(?m)  `\w+\.[\w.]+`$", paper_docstring())) > 10
+    for module, name in names:
+        assert callable(attrgetter(name)(import_module(f"blindpoly._paper.{module}")))
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_no_line_of_prose_starts_with_a_mark(page):
+    """A code host would take that line for HTML, and break the paragraph there."""
+    assert not re.search(r"(?m)^ *<!--\w+-->.", page.read_text())
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

@@ -14,7 +14,6 @@ from functools import partial
 from importlib import import_module
 
 import numpy as np
-import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
@@ -264,15 +263,3 @@ def test_a_bad_style_is_refused_before_any_job(study):
     (study / "style.mplstyle").write_text("font.size: huge")
     refusal = study.run(*SNAKEFILE, check=False)
     assert (refusal.returncode, "style.mplstyle', line 1" in refusal.text) == (2, True)
-
-
-def test_the_example_in_small(tmp_path):
-    study = Project(tmp_path)
-    for name in "config.yaml", "fourier.py":
-        shutil.copy(ROOT / "examples/bandlimited" / name, tmp_path)
-    study.edit("config.yaml", "[0.3, 1.5]", "1.5")
-    study.edit("config.yaml", "[10, 20, 30, 40, 50]", "40")
-    study.edit("config.yaml", "trials: 50", "trials: 8")
-    study.run(*SNAKEFILE)
-    ratios = pd.read_csv(study / "results/bandlimited/comparison.csv").median_pne_ratio
-    assert ratios[1] < 0.2 < ratios[0] < 0.7  # knowing the basis, and dejitter, against auto

@@ -1,4 +1,4 @@
-"""Median PNE and success rate against whichever setting takes the most values.
+"""Median PNE, success rate and your metrics, against the setting or option with most values.
 
 Under noise the bounds and the uncorrected clock are drawn too. The success rate is then left out,
 unless the experiment has its own threshold.

@@ -1,4 +1,4 @@
-"""The path of SCP in the first success and the first collapse of a sweep of max_iterations.
+"""The path of `scp` in its first success and first collapse. Sweep its `max_iterations`.
 
 A run with a small budget is the start of one with a larger budget, so the sweep traces the path.
 """

@@ -1,4 +1,4 @@
-"""The error of selection sampling and the nodes that it visits, against the size of the grid."""
+"""The error of `selection` and the nodes that it visits, against its swept option `grid`."""
 
 from math import comb
 

@@ -41,6 +41,7 @@ from .store import SUCCESS, TAKEN
 from .variants import Variant, count_variants, listed, read_variants
 
 NAME = r"[A-Za-z0-9][A-Za-z0-9_.\-]{0,79}"
+NAME_IN_WORDS = "up to 80 of A-Z, a-z, 0-9, '_', '.' and '-', starting with a letter or digit"
 FIGURES = sorted(path.stem for path in (Path(__file__).parents[1] / "charts").glob("[!_]*.py"))
 MAX_JOBS = 100_000  # shards to solve in one experiment
 SHARD_ENTRIES = 10**6  # of Y in one shard
@@ -101,7 +102,8 @@ def _input(pattern: str) -> str:
 T = TypeVar("T")
 Whole = Annotated[int, BeforeValidator(_number)]
 Real = Annotated[float, BeforeValidator(_number)]
-Some = Annotated[list[T], BeforeValidator(listed), Field(min_length=1)]
+Listed = Annotated[list[T], BeforeValidator(listed)]
+Some = Annotated[Listed[T], Field(min_length=1)]
 Sweep = Annotated[Some[T], AfterValidator(lambda values: sorted(set(values)))]
 
 
@@ -121,13 +123,17 @@ class Strict(BaseModel):
     model_config = ConfigDict(extra="forbid")
 
 
+def _field(key: str) -> tuple[Any, Any]:
+    """Return the type, the default and the description of one of a scenario's keys."""
+    default = [DEFAULTS[key]] if key in DEFAULTS else ...
+    description = KEYS[key].metadata.get("description")
+    return _sweep(key), Field(default, validate_default=True, description=description)
+
+
 # K and L go together in a shape, which may have an N of its own. All other keys stand alone.
-_SHAPE: Any = {"K": (_sweep("K"), ...), "L": (_sweep("L"), ...), "N": (_sweep("N") | None, None)}
-_ALONE: Any = {
-    key: (_sweep(key), Field([DEFAULTS[key]], validate_default=True) if key in DEFAULTS else ...)
-    for key in SCENARIO_KEYS
-    if key not in ("K", "L")
-}
+_OWN_N = _sweep("N") | None, Field(None, description="Replaces the experiment's N for this shape.")
+_SHAPE: Any = {"K": _field("K"), "L": _field("L"), "N": _OWN_N}
+_ALONE: Any = {key: _field(key) for key in SCENARIO_KEYS if key not in ("K", "L")}
 Shape: Any = create_model("Shape", __base__=Strict, **_SHAPE)
 Sweeps: Any = create_model("Sweeps", __base__=Strict, **_ALONE)
 
@@ -138,18 +144,51 @@ def _check_jobs(jobs: int) -> None:
 
 
 class Experiment(Sweeps):
-    shapes: Some[Shape]
-    trials: Annotated[Whole, Field(ge=1)]
-    solvers: Some[Annotated[Any, AfterValidator(partial(read_variants, "solvers"))]]
-    domain: tuple[Real, Real] = (-3.0, 3.0)
-    shard_size: Annotated[Whole, Field(ge=1)] = 5000
-    metrics: Annotated[list[Annotated[str, AfterValidator(_metric)]], BeforeValidator(listed)] = []  # noqa: RUF012
-    figure: Annotated[str, AfterValidator(_figure)] = "curves"
-    inputs: Annotated[list[Annotated[str, AfterValidator(_input)]], BeforeValidator(listed)] = []  # noqa: RUF012
-    labels: dict[str, Annotated[Any, AfterValidator(_label)]] = {}  # noqa: RUF012
-    success: Annotated[Real, Field(gt=0, allow_inf_nan=False)] = SUCCESS
-    on_error: Literal["stop", "count"] = "stop"
-    timeout: Annotated[Real, Field(gt=0, le=MAX_TIMEOUT)] | None = None
+    shapes: Some[Shape] = Field(description="The pairs of K and L, such as `[{K: 3, L: 4}]`.")
+    trials: Whole = Field(ge=1, description="The number of trials in each scenario.")
+    solvers: _entries("solvers") = Field(  # type: ignore[valid-type]
+        description="Names, or mappings with options such as `{name: scp, starts: 5}`. "
+        "The first is the baseline that the others are compared with."
+    )
+    domain: tuple[Real, Real] = Field((-3.0, 3.0), description="The range of the even clock.")
+    shard_size: Whole = Field(
+        5000,
+        ge=1,
+        description=f"The most trials in one job. A job also holds at most {SHARD_ENTRIES:,} "
+        "entries of Y.",
+    )
+    metrics: Listed[Annotated[str, AfterValidator(_metric)]] = Field(
+        [], description="Your own measures of error, as `FILE.py:FUNCTION`. Each becomes a column."
+    )
+    figure: Annotated[str, AfterValidator(_figure)] = Field(
+        "curves", description="One of the charts below, or `FILE.py:FUNCTION`."
+    )
+    inputs: Listed[Annotated[str, AfterValidator(_input)]] = Field(
+        [],
+        description="Files, folders or patterns such as `models/*.h5` that your functions use "
+        "without Python opening them. Editing one reruns all of your functions in the experiment.",
+    )
+    labels: dict[str, Annotated[Any, AfterValidator(_label)]] = Field(
+        {},
+        description="The text that figures and LaTeX tables show for a name, such as "
+        '`{"mine.py:solve": Proposed, rho: ρ}`.',
+    )
+    success: Real = Field(
+        SUCCESS,
+        gt=0,
+        allow_inf_nan=False,
+        description="The PNE below which a trial is a success. Raise it under noise.",
+    )
+    on_error: Literal["stop", "count"] = Field(
+        "stop",
+        description="Whether a failure of your own solver stops the run, or counts as a trial.",
+    )
+    timeout: Real | None = Field(
+        None,
+        gt=0,
+        le=MAX_TIMEOUT,
+        description="The seconds that one trial of your solver may take.",
+    )
 
     @model_validator(mode="before")
     @classmethod
@@ -282,16 +321,19 @@ class Experiment(Sweeps):
 
 
 class Config(Strict):
-    seed: Annotated[Whole, Field(ge=0)]
-    experiments: dict[str, Experiment] = Field(min_length=1)
+    seed: Whole = Field(ge=0, description="All random numbers follow from it.")
+    experiments: dict[str, Experiment] = Field(
+        min_length=1,
+        description=f"The experiments by name. A name has {NAME_IN_WORDS}. "
+        f"One experiment may have up to {MAX_JOBS:,} jobs.",
+    )
 
     @field_validator("experiments", mode="before")
     @classmethod
     def _check_names(cls, experiments: Any) -> Any:
         require(isinstance(experiments, dict), "must map names to experiments")
         for name in map(str, experiments):
-            allowed = "up to 80 of A-Z, a-z, 0-9, '_', '.' and '-', starting with a letter or digit"
-            require(re.fullmatch(NAME, name), f"the name {name!r} must be {allowed}")
+            require(re.fullmatch(NAME, name), f"the name {name!r} must be {NAME_IN_WORDS}")
         different = {str(name).lower() for name in experiments}
         require(len(different) == len(experiments), "two names differ only in letter case")
         return {str(name): experiment for name, experiment in experiments.items()}

@@ -52,6 +52,25 @@ def solver_options(name: str, given: Mapping[str, Any]) -> tuple[dict[str, Any],
     return options.model_dump(exclude_unset=True), options.model_dump()
 
 
+def solver_models() -> dict[str, Any]:
+    """Return the model of each built-in solver's options."""
+    from blindpoly import _solvers
+
+    return {name: _solvers.options_model(name) for name in _solvers.names()}
+
+
+def commands() -> Any:
+    from blindpoly_cli.commands import main
+
+    return main
+
+
+def paper_docstring() -> str:
+    from blindpoly import _paper
+
+    return _paper.__doc__
+
+
 def own_function() -> ModuleType:
     """Return the module that says how `fit` calls a researcher's solver."""
     from blindpoly._fitting import own_function

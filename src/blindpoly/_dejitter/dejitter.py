@@ -47,7 +47,8 @@ def dejitter(
     Parameters
     ----------
     Y : array_like, shape (N, L) or (N,)
-        At least 50 rows, in the order of recording. NaN marks an empty cell.
+        At least 50 rows, in the order of recording. NaN marks an empty cell. There may be up to
+        2000 channels and 100 million cells.
     nominal : array_like, shape (N,), optional
         The timestamps of the rows, as numbers or as times. By default 0, 1, 2, …
     jitter : float, optional

@@ -50,14 +50,15 @@ def fit(
         "x" and further numbers for `Fit.details`. If it has an argument named `known` or `rng`, it
         also gets the known locations or a seeded generator.
     nominal : array_like, shape (N,) or (trials, N), optional
-        The intended locations, as numbers in any units or as times. "auto" uses them as a prior,
+        The intended locations, as numbers in any units or as times, which count in seconds.
+        "auto" uses them as a prior,
         and the local solvers start there.
     known : array_like, shape (N,), optional
         Locations to hold fixed, with NaN where unknown.
     workers : int, default 1
         Threads for a batch, or −1 for one on each core. Results do not depend on it.
     **options
-        The solver's own, such as `jitter`, `warp`, `max_iterations`, `starts` and `grid`.
+        The solver's own, such as `jitter` or `starts`. The manual lists them for each solver.
 
     Returns
     -------
@@ -78,6 +79,13 @@ def fit(
     The data decide x only up to shift and scale. Those come from `known`, else from the grid of
     "selection", else from `nominal`. With none of them, x spans [−1, 1] and its first entry is not
     above its last.
+
+    The degree may be up to 20, and Y may have 10,000 channels. Neither N·L nor N·K² may exceed 200
+    million.
+
+    A row with an empty cell is placed on the curve of the complete rows. If it fits in two places
+    and there is no `nominal` to decide, its x is NaN. A known location in an empty row cannot fix
+    the scale.
 
     Examples
     --------

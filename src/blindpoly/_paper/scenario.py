@@ -2,8 +2,8 @@
 
 import hashlib
 from collections.abc import Callable
-from dataclasses import dataclass
-from typing import Annotated, NamedTuple
+from dataclasses import MISSING, dataclass, field
+from typing import Annotated, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -26,6 +26,11 @@ class Draws(NamedTuple):
     known: Array  # (trials, N) the locations that a solver is given, NaN for the others
 
 
+def setting(description: str, default: Any = MISSING) -> Any:
+    """Declare a field of `Scenario`. The manual's list of keys shows the description."""
+    return field(default=default, metadata={"description": description})
+
+
 @dataclass(frozen=True)
 class Scenario:
     """One combination of settings. A number is annotated with its least and its greatest value.
@@ -34,18 +39,32 @@ class Scenario:
     and a column of every table.
     """
 
-    N: Annotated[int, 3, np.inf]
-    K: Annotated[int, 2, MAX_DEGREE + 1]
-    L: Annotated[int, 1, np.inf]
-    delta: Annotated[float, 0, 1e6]
-    snr_db: Annotated[float, -100, np.inf] = np.inf
+    N: Annotated[int, 3, np.inf] = setting("The number of samples.")
+    K: Annotated[int, 2, MAX_DEGREE + 1] = setting(
+        "Coefficients in a channel: the degree plus one."
+    )
+    L: Annotated[int, 1, np.inf] = setting("The number of channels.")
+    delta: Annotated[float, 0, 1e6] = setting(
+        "The jitter δ. Under the paper's clock, a sample moves by up to δ/2 periods."
+    )
+    snr_db: Annotated[float, -100, np.inf] = setting(
+        "The signal-to-noise ratio in dB. `inf` means no noise.", np.inf
+    )
     low: Annotated[float, -1e6, 1e6] = -3.0  # `domain` gives both ends
     high: Annotated[float, -1e6, 1e6] = 3.0
-    clock: str | Distribution = "paper"
-    known: Annotated[int, 0, np.inf] = 0  # how many true locations the solver is given
-    noise: str | Distribution = "gaussian"
-    coefficients: str | Distribution = "gaussian"
-    basis: str | Callable[[Array, int], Array] = "polynomial"
+    clock: str | Distribution = setting("The distribution of the jitter.", "paper")
+    known: Annotated[int, 0, np.inf] = setting(
+        "How many true locations the solver is given, spread evenly from first row to last.", 0
+    )
+    noise: str | Distribution = setting(
+        "The distribution of the noise. `student` has 4 degrees of freedom.", "gaussian"
+    )
+    coefficients: str | Distribution = setting("The distribution of W.", "gaussian")
+    basis: str | Callable[[Array, int], Array] = setting(
+        "The K functions that each channel mixes. `fourier` is the first K of 1, cos ωx, sin ωx, "
+        "cos 2ωx, …, with ω = 2π/(N·T).",
+        "polynomial",
+    )
 
     @property
     def period(self) -> float:

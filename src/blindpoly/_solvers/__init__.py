@@ -1,7 +1,7 @@
 """The solvers. Each file in this folder is one, named after the file, and defines
 
 ``solve(problem: Problem, options: Options) -> Solution``
-``Options`` (optional), a subclass of `BaseOptions`
+``Options`` (optional), a subclass of `BaseOptions`, whose descriptions the manual shows
 ``check(N, K, L, options)`` (optional), which raises ValueError for a shape that it cannot take
 ``choose_degree(problem) -> int`` (optional), in place of the one in `_diagnostics/degree.py`
 
@@ -32,8 +32,13 @@ class BaseOptions(BaseModel):
 
 
 class MultiStart(BaseOptions):
-    starts: int = Field(1, ge=1, le=10_000)
-    seed: int = Field(0, ge=0)
+    starts: int = Field(
+        1,
+        ge=1,
+        le=10_000,
+        description="How many searches to run. All but the first start at random.",
+    )
+    seed: int = Field(0, ge=0, description="The seed of the random starts.")
 
 
 def names() -> list[str]:
@@ -51,9 +56,13 @@ def load(name: str) -> ModuleType:
     return importlib.import_module(f"{__name__}.{name}")
 
 
+def options_model(name: str) -> type[BaseOptions]:
+    return getattr(load(name), "Options", BaseOptions)
+
+
 def parse_options(name: str, values: Mapping[str, Any]) -> BaseOptions:
     """Return the solver's options with their defaults, or raise ValueError naming the bad one."""
-    model = getattr(load(name), "Options", BaseOptions)
+    model = options_model(name)
     try:
         return model(**values)
     except ValidationError as error:

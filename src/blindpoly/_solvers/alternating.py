@@ -10,8 +10,10 @@ from . import MultiStart
 
 
 class Options(MultiStart):
-    max_iterations: int = Field(2000, ge=0)
-    tolerance: float = Field(1e-11, ge=0, le=1)  # stop when no location moves this far in [−1, 1]
+    max_iterations: int = Field(2000, ge=0, description="The limit for each start.")
+    tolerance: float = Field(
+        1e-11, ge=0, le=1, description="Stop when no location moves this far, with x in [−1, 1]."
+    )
 
 
 def solve(problem: Problem, options: Options) -> Solution:

@@ -29,8 +29,18 @@ WARPED = "a smooth warp against nominal was removed; if the clock drifted, use w
 
 
 class Options(likelihood.Options):
-    jitter: float | None = Field(None, ge=0, allow_inf_nan=False)  # RMS, in the units of `nominal`
-    warp: bool = True  # whether a smooth difference between x and `nominal` is removed
+    jitter: float | None = Field(
+        None,
+        ge=0,
+        allow_inf_nan=False,
+        description="The RMS jitter in the units of `nominal`, if you know it. By default it is "
+        "estimated. Exact data ignore it.",
+    )
+    warp: bool = Field(
+        True,
+        description="Remove a smooth difference between x and `nominal`. Turn this off for a clock "
+        "that really drifts.",
+    )
 
 
 def solve(problem: Problem, options: Options) -> Solution:

@@ -8,7 +8,7 @@ from . import MultiStart
 
 
 class Options(MultiStart):
-    max_iterations: int = Field(500, ge=0)
+    max_iterations: int = Field(500, ge=0, description="The limit for each start.")
 
 
 def solve(problem: Problem, options: Options) -> Solution:

@@ -25,12 +25,16 @@ def _check_norm(p: float) -> float:
 
 
 class Options(MultiStart):
-    max_iterations: int = Field(20_000, ge=0, le=10**12)
-    norm: Annotated[float, AfterValidator(_check_norm)] = 2.0
-    radius: float = Field(1.0, gt=0, le=1e6)  # √ρ(0)
-    decay: float = Field(1.0, gt=0, le=1)  # the radius is multiplied by this at each iteration
-    tolerance: float = Field(1e-13, ge=0, le=1)  # stop at a step this short
-    compiled: bool = True
+    max_iterations: int = Field(20_000, ge=0, le=10**12, description="The limit for each start.")
+    norm: Annotated[float, AfterValidator(_check_norm)] = Field(
+        2.0, description="The norm of the trust region: 1, 2 or `inf`."
+    )
+    radius: float = Field(
+        1.0, gt=0, le=1e6, description="The trust region's first radius, for a start in [−3, 3]."
+    )
+    decay: float = Field(1.0, gt=0, le=1, description="Multiplies the radius at each iteration.")
+    tolerance: float = Field(1e-13, ge=0, le=1, description="Stop at a step this short.")
+    compiled: bool = Field(True, description="If false, take the same steps in plain NumPy.")
 
 
 def check(N: int, K: int, L: int, options: Options) -> None:

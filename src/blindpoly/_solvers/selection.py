@@ -18,9 +18,20 @@ MAX_GRID = 10**5
 
 
 class Options(BaseOptions):
-    grid: int | tuple[float, ...] = 100  # a number of evenly spaced points, or the points
-    search: Literal["exhaustive", "branch-and-bound"] = "branch-and-bound"
-    max_iterations: int = Field(10**9, ge=0, le=10**18)  # nodes of the tree
+    grid: int | tuple[float, ...] = Field(
+        100,
+        description="A number of evenly spaced points. Or the points, which set the units of x.",
+    )
+    search: Literal["exhaustive", "branch-and-bound"] = Field(
+        "branch-and-bound",
+        description=f"An exhaustive search of more than {MAX_PATTERNS:,} patterns is refused.",
+    )
+    max_iterations: int = Field(
+        10**9,
+        ge=0,
+        le=10**18,
+        description="The limit on nodes of the tree. Past it, the best pattern so far is returned.",
+    )
 
     @field_validator("grid", mode="before")
     @classmethod
