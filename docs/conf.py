@@ -53,9 +53,14 @@ INTERFACE = interface()
 
 def prepare(app: Sphinx, name: str, source: list[str]) -> None:
     """Drop the marks around generated text, and describe the code as it is now."""
-    source[0] = MARK.sub(lambda mark: INTERFACE.get(mark[1], mark[2]), source[0])
+    source[0] = MARK.sub(lambda mark: INTERFACE.get(mark[1]) or unbroken(mark[2]), source[0])
     if name == root_doc:
         source[0] += "".join(map(toctree, re.split(r"(?m)^### ", source[0])[1:]))
+
+
+def unbroken(text: str) -> str:
+    """Keep a browser from breaking a number such as 2.7e-13 at its minus sign."""
+    return re.sub(r"[\d.]+e-\d+", r'<span class="number">\g<0></span>', text)
 
 
 def toctree(section: str) -> str:

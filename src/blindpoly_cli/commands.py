@@ -135,7 +135,7 @@ def fit(
     "--stamps",
     type=click.Choice(["auto", "measured", "even"]),
     default="auto",
-    help="measured if --nominal holds the true instants, and even if it shows an even clock. "
+    help="Whether --nominal holds the true instants (measured), or shows an even clock (even). "
     "By default this is decided from the data.",
 )
 @reads_a_table

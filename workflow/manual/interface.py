@@ -77,7 +77,8 @@ def statuses() -> str:
 def command(command: click.Command) -> str:
     context = click.Context(command)
     usage = " ".join(["blindpoly", str(command.name), *command.collect_usage_pieces(context)])
-    records = filter(None, (parameter.get_help_record(context) for parameter in command.params))
+    options = [parameter for parameter in command.params if isinstance(parameter, click.Option)]
+    records = filter(None, (option.get_help_record(context) for option in options))
     rows = [
         {"Option": f"`{flags}`", "Meaning": re.sub(r"--[\w-]+", r"`\g<0>`", text)}
         for flags, text in records
