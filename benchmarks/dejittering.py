@@ -29,7 +29,7 @@ def dejitter_peers() -> Rows:
         ours, theirs, speed = np.transpose([_race(data, peer) for data in signals])
         yield {
             "Alternative": name,
-            "Times faster": gmean(speed),
+            "Their time, over ours": gmean(speed),
             "Our jitter left, over theirs": gmean(ours / theirs),
             "The same, at worst": max(ours / theirs),
         }

@@ -38,8 +38,8 @@ def files() -> Rows:
             copying = timed(lambda: theirs().to_csv(target, index=False), ONCE)[0]
             yield {
                 "Time column": name,
-                "Reading": timed(ours)[0] / timed(theirs)[0],
-                "Its memory": peak_memory(ours) / peak_memory(theirs),
-                "Rewriting every channel": timed(partial(rewrite_all, 0), ONCE)[0] / copying,
-                "And every time": timed(partial(rewrite_all, 2e-4), ONCE)[0] / copying,
+                "Time to read": timed(ours)[0] / timed(theirs)[0],
+                "Memory to read": peak_memory(ours) / peak_memory(theirs),
+                "Time to rewrite the channels": timed(partial(rewrite_all, 0), ONCE)[0] / copying,
+                "With the times too": timed(partial(rewrite_all, 2e-4), ONCE)[0] / copying,
             }

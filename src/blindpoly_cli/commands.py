@@ -155,8 +155,8 @@ def dejitter(jitter: float | None, stamps: str, **shared: Any) -> None:
 def reproduce(directory: Path, arguments: tuple[str, ...]) -> None:
     """Run the experiments of DIR/config.yaml, and draw their figures there.
 
-    If there is no such file, ours is written, which explains its keys. If the config has the
-    paper's experiment, only that runs by default.
+    If DIR has no config, it gets a copy of the project's own. If the config has the paper's
+    experiment, only that runs by default.
 
     After DIR you can name other targets: studies runs the other experiments, reference stores
     today's summaries, verify solves again and compares with those, archive packs the study, and

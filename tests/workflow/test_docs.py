@@ -23,7 +23,7 @@ def blocks(page, language):
 
 
 def test_own_parts_from_an_installed_wheel(site, tmp_path):
-    code, debugging = (blocks(page, "python")[0] for page in ("README.md", "docs/extending.md"))
+    code, debugging = blocks("README.md", "python")[0], blocks("docs/extending.md", "python")[-1]
     config, command = blocks("README.md", "yaml")[0], blocks("README.md", "sh")[1]
     assert len([line for line in (code + config).splitlines() if line]) < 20
     study = Project(tmp_path / "study")
@@ -42,6 +42,16 @@ def test_own_parts_from_an_installed_wheel(site, tmp_path):
     trials = pd.read_csv(study / "results/mine/trials.csv")
     (expected,) = trials.query("options == 'steps=5' and snr_db == 40 and trial == 7").pne
     assert float(printed) == pytest.approx(expected, rel=1e-9)
+
+
+def test_the_examples_of_a_distribution_and_a_metric(rng):
+    names = {}
+    exec("".join(blocks("docs/extending.md", "python")[:2]), names)
+    noise = names["correlated"](rng.random((2000, 5, 2)), rho=0.9)
+    assert noise.var() == pytest.approx(1, abs=0.05)
+    assert (noise[:, 1:] * noise[:, :-1]).mean() == pytest.approx(0.9, abs=0.05)
+    x = rng.normal(size=9)
+    assert names["worst"](3 - 2 * x, x) < 1e-12
 
 
 def test_a_clock_a_solver_and_a_chart_inside_the_checkout(fresh):

@@ -41,7 +41,7 @@ def functions() -> str:
     """List the public names. The directives that follow make Sphinx show their docstrings."""
     names = sorted(blindpoly.__all__, key=str.istitle)
     items = {name: getattr(blindpoly, name) for name in names}
-    rows = [{"Name": f"`{name}`", "Summary": _summary(item)} for name, item in items.items()]
+    rows = [{"Name": f"`{_call(item)}`", "Summary": _summary(item)} for item in items.values()]
     directives = [
         f".. auto{'class' if inspect.isclass(item) else 'function'}:: blindpoly.{name}\n"
         for name, item in items.items()
@@ -147,6 +147,15 @@ def _values(name: str, field: FieldInfo) -> str:
 def _number(value: float) -> str:
     """Write 1e-6 and 1e9, where Python would write 1e-06 and 1e+09."""
     return re.sub(r"e\+?(-?)0*", r"e\1", f"{value:g}")
+
+
+def _call(item: Any) -> str:
+    """Return the name of a class, or that of a function with its arguments."""
+    if inspect.isclass(item):
+        return item.__name__
+    signature = inspect.signature(item)
+    bare = [p.replace(annotation=p.empty) for p in signature.parameters.values()]
+    return f"{item.__name__}{signature.replace(parameters=bare, return_annotation=signature.empty)}"
 
 
 def _summary(item: Any) -> str:
