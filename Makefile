@@ -59,7 +59,8 @@ test: $(call with,test notebooks)
 	$(VENV) -m pytest --numprocesses auto --maxprocesses 4 --dist loadfile $(ARGS)
 
 quick-test: $(call with,test)
-	$(VENV) -m pytest --numprocesses auto --maxprocesses 4 tests/package $(ARGS)
+	$(VENV) -m pytest --numprocesses auto --maxprocesses 4 tests/package \
+		--ignore tests/package/test_accuracy.py $(ARGS)
 
 lint: lint-ruff lint-mypy lint-snakefmt lint-snakemake
 
