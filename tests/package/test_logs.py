@@ -50,6 +50,11 @@ def test_a_polling_loop_is_interpolated_but_not_across_its_gap(rng):
         assert_allclose(result.signal[part], CubicSpline(x[part], Y[part])(result.clock[part]))
 
 
+def test_with_no_smooth_channel_the_stamps_decide_alone(rng):
+    x = stamped("polling loop", 600, rng)[0]
+    assert_array_equal(dejitter(ROWS % 2, x).x, x)
+
+
 def test_the_choice_can_be_overruled(rng):
     noisy = ROWS + 0.1 * rng.normal(size=600)
     assert rms(dejitter(waves(ROWS), noisy).x - ROWS) < 0.02

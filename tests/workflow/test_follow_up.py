@@ -244,6 +244,7 @@ def test_each_chart_draws_own_solvers_with_their_labels(done, chart, monkeypatch
         assert (metric.get_yscale(), len(metric.collections)) == ("log", 2)
 
 
+@pytest.mark.slow
 def test_an_archive_keeps_the_style_and_the_times_that_a_figure_shows(study, tmp_path):
     from matplotlib.image import imread
 

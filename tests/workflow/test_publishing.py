@@ -22,6 +22,7 @@ def unpacked(project, folder):
     return Project(next(folder.iterdir()))
 
 
+@pytest.mark.slow
 def test_an_archive_holds_what_made_each_figure_and_keeps_its_trials(project, tmp_path):
     extra = (project / "config.yaml").read_text().split("  other:")[1]
     (project / "extra.yaml").write_text(f"experiments:\n  more:{extra}")

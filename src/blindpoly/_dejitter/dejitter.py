@@ -108,7 +108,7 @@ def correct(
     period = abs(timing.period)
     if timing.reading == Reading.MEASURED:
         trusted = stamps == "measured" or jitter == 0
-        blocks = [] if trusted else _search(*at_trend(channels, timing), None, progress)
+        blocks = [] if trusted else _by_block(*at_trend(channels, timing), None, progress)
         blocks = [block.beyond_doubt() for block in blocks]
         j, variance, tau = _join(blocks, len(Y), None)
         correction = timing.correction(j)
@@ -118,7 +118,9 @@ def correct(
             timing = timing._replace(reading=Reading.JITTERED)
     else:
         given_tau = None if jitter is None else jitter / period
-        blocks = [] if jitter == 0 else _search(channels.smooth, timing.linked, given_tau, progress)
+        blocks = (
+            [] if jitter == 0 else _by_block(channels.smooth, timing.linked, given_tau, progress)
+        )
         j, variance, tau = _join(blocks, len(Y), given_tau)
         correction = timing.correction(j)
         x = timing.clock + correction
@@ -150,7 +152,7 @@ def _checked_channels(values: Any) -> Array:
     return Y
 
 
-def _search(Y: Array, linked: Array, given_tau: float | None, progress: Progress) -> list[Block]:
+def _by_block(Y: Array, linked: Array, given_tau: float | None, progress: Progress) -> list[Block]:
     """Correct the recording block by block."""
     N = len(Y)
     blocks = []

@@ -28,7 +28,7 @@ def preference(X: Array, usable: Array, these: Array, those: Array) -> float:
     gain = np.zeros(0)
     for k in ORDERS:
         whole = sliding_window_view(usable, k + 1).all(axis=1)
-        if whole.sum() < 2 * RUN:
+        if whole.sum() < 2 * RUN or not X.size:
             break
         squares = np.array([roughness(X[:, :COMPONENTS], t, k)[whole] for t in (these, those)])
         median = np.median(squares, axis=1).min(axis=0) + SMALL * squares.mean() + TINY

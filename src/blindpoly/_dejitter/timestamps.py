@@ -57,9 +57,7 @@ class Candidate(NamedTuple):
     linked: Array
     reading: Reading
     informative: Array  # the rows whose timestamps tell the time: not those within a packet
-    is_noisy: bool = (
-        True  # whether the scatter of the timestamps about the instants is surely false
-    )
+    is_noisy: bool = True  # whether the timestamps' scatter about the instants is surely false
 
 
 class Timing(NamedTuple):
@@ -70,7 +68,7 @@ class Timing(NamedTuple):
     period: float  # negative on a falling axis
     linked: Array  # (N − 1,) whether each row follows the one before it with no gap
     reading: Reading
-    informative: Array
+    informative: Array  # this and the next are as in `Candidate`
     is_noisy: bool
     unwrapped: str  # says so if the timestamps wrap
 
