@@ -38,7 +38,6 @@ autodoc_typehints = "none"  # the docstrings give the types
 autodoc_class_signature = "separated"
 autodoc_default_options = {"members": True, "exclude-members": "__init__, __new__"}
 numpydoc_show_class_members = False
-viewcode_follow_imported_members = True
 
 html_theme = "furo"
 html_math_renderer = "svg"

@@ -33,7 +33,7 @@ def interface() -> dict[str, str]:
         "other_keys": keys(Experiment),
         "shape_keys": keys(Shape, swept=True),
         "charts": charts(),
-        "options": "\n".join(options(*solver) for solver in solver_models().items()),
+        "options": "\n".join(solver_options(*solver) for solver in solver_models().items()),
     }
 
 
@@ -93,7 +93,7 @@ def keys(model: type[BaseModel], swept: bool = False) -> str:
     return _fields("Key", {key: field for key, field in fields if (key in SCENARIO_KEYS) == swept})
 
 
-def options(solver: str, model: type[BaseModel]) -> str:
+def solver_options(solver: str, model: type[BaseModel]) -> str:
     listed = _fields("Option", model.model_fields) if model.model_fields else "It has no options.\n"
     return f"## {solver}\n\n{listed}"
 

@@ -9,6 +9,7 @@ from .._support.arrays import Array
 from . import validation
 from .channels import principal_components, worth_keeping
 from .estimation import Estimate, estimate, usable_windows
+from .gaps import links_among
 from .uncertainty import bootstrap_variance, wiener_shrinkage
 from .witnesses import independent_channels
 
@@ -79,7 +80,7 @@ def correct_block(Y: Array, linked: Array, given_tau: float | None) -> Block:
 def _search(Y: Array, linked: Array, given_tau: float | None) -> Search | None:
     """Estimate the jitter from these channels, unless they have too few unbroken rows."""
     X, complete = principal_components(Y, linked)
-    linked = linked & complete[1:] & complete[:-1]
+    linked = links_among(complete, linked)
     usable = usable_windows(linked, X.shape[1]) if X.size else np.zeros(0)
     if usable.sum() < MIN_WINDOWS:
         return None

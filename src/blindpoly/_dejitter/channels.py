@@ -7,6 +7,7 @@ import numpy as np
 from .._support.arrays import TINY, Array, ratio
 from .._support.counters import is_counter
 from .._support.outliers import find_outliers
+from .gaps import links_among
 
 TURNS = 2 * np.pi, 360
 # The rest are tuned.
@@ -47,7 +48,7 @@ class Channels(NamedTuple):
         Y[:, ~self.stepped] = smooth
         for column in np.flatnonzero(self.turns):
             turn = self.turns[column]
-            low = -turn / 2 if np.nanmin(self.Y[:, column]) < 0 else 0
+            low = _start_of_range(self.Y[:, column], turn)
             Y[:, column] -= turn * np.round((Y[:, column] - low) / turn - 0.5)
         return Y
 
@@ -68,11 +69,16 @@ def find_modulus(values: Array, candidates: tuple[float, ...]) -> float:
 def _find_turn(y: Array) -> float:
     """Return the range in which an angle wraps, or 0. A noisy one is known by its jumps."""
     for turn in TURNS if y.size else ():
-        low = -turn / 2 if y.min() < 0 else 0
+        low = _start_of_range(y, turn)
         is_inside = np.abs(y - low - turn / 2).max() <= TURN_ROUNDING * turn / 2
         if is_inside and np.abs(np.diff(y)).max(initial=0) > FULL_TURN * turn:
             return turn
     return find_modulus(y, TURNS)
+
+
+def _start_of_range(angle: Array, turn: float) -> float:
+    """An angle runs from 0, or from minus half a turn if it is ever negative."""
+    return -turn / 2 if np.nanmin(angle) < 0 else 0
 
 
 def principal_components(Y: Array, linked: Array) -> tuple[Array, Array]:
@@ -82,7 +88,7 @@ def principal_components(Y: Array, linked: Array) -> tuple[Array, Array]:
     """
     Y = Y[:, worth_keeping(Y)]
     complete = np.asarray(~np.isnan(Y).any(axis=1))
-    pairs = linked & complete[1:] & complete[:-1]
+    pairs = links_among(complete, linked)
     if pairs.sum() < ROWS_PER_COMPONENT or not Y.size:
         return np.empty((len(Y), 0)), complete
     Y = np.where(complete[:, None], ratio(Y, np.nanmax(np.abs(Y), axis=0)), 0)

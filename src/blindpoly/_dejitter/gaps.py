@@ -43,6 +43,11 @@ def find_gaps(excess: Array, tolerance: float, noise: float | None = None) -> Ar
     return gaps
 
 
+def links_among(rows: Array, linked: Array) -> Array:
+    """Return `linked`, with a gap on each side of every row that is not in the mask `rows`."""
+    return linked & rows[1:] & rows[:-1]
+
+
 def lost_time(intervals: Array, slack: float = 0) -> Array:
     """Return the time that is lost in each interval of an uneven clock, which is 0 but in a gap.
 

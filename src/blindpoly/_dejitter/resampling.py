@@ -7,6 +7,7 @@ import numpy as np
 from .._support.arrays import Array
 from .channels import Channels
 from .derivatives import three_point
+from .gaps import links_among
 from .timestamps import Timing
 
 PASSES = 3  # of the fixed-point iteration Z = Y − j·Z′; tuned
@@ -36,7 +37,7 @@ def at_trend(channels: Channels, timing: Timing) -> tuple[Array, Array]:
     trend = timing.trend / timing.period
     near = np.abs(trend - t) < 1
     Y = _interpolate(channels.smooth, t, timing.linked, trend, np.arange(len(t)))
-    return Y, timing.linked & near[1:] & near[:-1]
+    return Y, links_among(near, timing.linked)
 
 
 def _remove_jitter(Y: Array, linked: Array, j: Array) -> Array:
@@ -46,7 +47,7 @@ def _remove_jitter(Y: Array, linked: Array, j: Array) -> Array:
     moved = np.empty(Y.shape)
     for column in range(Y.shape[1]):
         empty = np.isnan(Y[:, [column]])
-        links = linked[:, None] & ~empty[1:] & ~empty[:-1]
+        links = links_among(~empty, linked[:, None])
         z = y = np.where(empty, 0, Y[:, [column]])
         for _ in range(PASSES):
             z = y - j[:, None] * three_point(z, links)[0]

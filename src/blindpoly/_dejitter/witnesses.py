@@ -12,6 +12,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from .._support.arrays import TINY, Array, centred, ratio
+from .gaps import links_among
 
 # All of these are tuned.
 ORDER = 6  # of the differences
@@ -26,7 +27,7 @@ MIN_CORRELATION = 0.7  # of a monotonic function with its argument
 def independent_channels(Y: Array, linked: Array) -> Array:
     """Return the indices of the columns of Y that are not computed from the others."""
     complete = np.asarray(np.isfinite(Y).all(axis=1))
-    unbroken = sliding_window_view(linked & complete[1:] & complete[:-1], ORDER).all(axis=1)
+    unbroken = sliding_window_view(links_among(complete, linked), ORDER).all(axis=1)
     windows = np.flatnonzero(unbroken)[:ROWS]
     kept = np.arange(Y.shape[1])
     if len(kept) < 2 or len(windows) < ROWS_PER_TERM * SOURCES:
